@@ -1,0 +1,29 @@
+// Package market defines what Tailwatch reads: the price message, its dates,
+// and series names with their tokens.
+package market
+
+// Price is one message on the Kafka topic: what is known of a series on a date.
+// Encode it with encoding/json, and key the record by Series. A nil field was
+// not sent.
+type Price struct {
+	Series string `json:"series"`
+	Date   Date   `json:"date"`
+
+	// Close is the closing price, level or yield.
+	Close *float64 `json:"close,omitempty"`
+	// Return is the value of a series of returns. Beside Close, it replaces
+	// the computed log return.
+	Return *float64 `json:"return,omitempty"`
+	// Split is new shares per old share, effective on this date.
+	Split *float64 `json:"split,omitempty"`
+	// Dividend is cash per new share, effective on this date.
+	Dividend *float64 `json:"dividend,omitempty"`
+	// Exposure is the signed market value from this close on, or the quantity
+	// for a series of differences.
+	Exposure *float64 `json:"exposure,omitempty"`
+
+	// Backfill marks history: it moves the state, and raises no alerts.
+	Backfill bool `json:"backfill,omitempty"`
+	// Delete withdraws the price of this date.
+	Delete bool `json:"delete,omitempty"`
+}
