@@ -1,0 +1,32 @@
+package main
+
+import "github.com/spf13/cobra"
+
+// subcommands are listed in the help in this order. Each writes results to
+// cmd.OutOrStdout and notes to cmd.ErrOrStderr, and ends when cmd.Context does.
+var subcommands = []func() *cobra.Command{
+	newVersionCommand,
+}
+
+func newRootCommand() *cobra.Command {
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use:   "monitor",
+		Short: "Tailwatch, a streaming market-risk monitor",
+		Long: `Tailwatch reads end-of-day prices from Kafka, keeps each series' risk models
+current, and publishes VaR violations, Basel zones and capital to NATS.`,
+		Example: `  monitor demo
+  monitor fit prices.csv`,
+		Version:       buildVersion(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	for _, subcommand := range subcommands {
+		root.AddCommand(subcommand())
+	}
+	root.InitDefaultCompletionCmd()
+	if completion, _, err := root.Find([]string{"completion"}); err == nil {
+		completion.Example = "  source <(monitor completion bash)"
+	}
+	return root
+}
