@@ -21,3 +21,15 @@ func Shared[K comparable, V any](sample *Sample, key K, compute func() V) V {
 	sample.shared[key] = value
 	return value
 }
+
+// Room returns a window with space for one more return. It grows to the next
+// multiple of 1 KB or by an eighth, where append would leave a window of 1,000
+// with a quarter of its memory unused.
+func Room(window []float64) []float64 {
+	if len(window) < cap(window) {
+		return window
+	}
+	const step = 128
+	size := (len(window) + len(window)/8 + step) / step * step
+	return append(make([]float64, 0, size), window...)
+}
