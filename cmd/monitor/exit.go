@@ -16,6 +16,8 @@ const (
 	exitUsage  = 2
 )
 
+var errInterrupted = errors.New("interrupted")
+
 // usageError is an error that the user mends by changing the command line, the
 // configuration or an input file.
 type usageError struct{ error }
