@@ -12,7 +12,7 @@ TAILWATCH_REFERENCE ?= $(wildcard ../shared/reference)
 override TAILWATCH_REFERENCE := $(abspath $(TAILWATCH_REFERENCE))
 export TAILWATCH_REFERENCE
 
-INTEGRATION_PACKAGES = $(sort $(dir $(shell grep -rlE --include='*_test.go' --exclude-dir=.cache '^//go:build.* integration' .)))
+INTEGRATION_FILES = $(shell grep -rlE --include='*_test.go' --exclude-dir=.cache '^//go:build.* integration' .)
 
 .PHONY: help build test reference race vet lint fmt tidy python integration ci tools kafka demo-data clean
 
@@ -54,7 +54,8 @@ python: $(VENV)/.installed ## Check the Python code with ruff and mypy
 # Never cached: Go cannot see that these tests build the monitor. One package
 # at a time, since each starts a JVM.
 integration: kafka $(VENV)/.installed ## Test against Apache Kafka, kcat and nats-py (needs Java, Maven, kcat, Python)
-	go test -tags integration -run '^TestIntegration' -count=1 -p 1 $(INTEGRATION_PACKAGES)
+	@! grep -H '^func Test' $(INTEGRATION_FILES) | grep -vE 'func Test(Integration|Main\()' || { echo "Start these names with TestIntegration, or they never run." >&2; exit 1; }
+	go test -tags integration -run '^TestIntegration' -count=1 -p 1 $(sort $(dir $(INTEGRATION_FILES)))
 
 ci: ## Run every check, as CI does
 	bash .ci/run
