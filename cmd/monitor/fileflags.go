@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -100,4 +101,12 @@ func optionalDate(flag, text string) (*market.Date, error) {
 		return nil, fmt.Errorf("%s: %w", flag, err)
 	}
 	return &date, nil
+}
+
+// needsFiles is the Args of a command that takes FILE....
+func needsFiles(_ *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return errors.New(`name a file of prices, or "-" for standard input`)
+	}
+	return nil
 }

@@ -5,6 +5,9 @@ import "github.com/spf13/cobra"
 // subcommands are listed in the help in this order. Each writes results to
 // cmd.OutOrStdout and notes to cmd.ErrOrStderr, and ends when cmd.Context does.
 var subcommands = []func() *cobra.Command{
+	newFeedCommand,
+	newWatchCommand,
+	newConfigCommand,
 	newVersionCommand,
 }
 

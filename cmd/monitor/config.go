@@ -1,0 +1,56 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+)
+
+func newConfigCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "config",
+		Short:   "Work with the configuration",
+		Example: "  monitor config check tailwatch.yaml",
+		// Without these two, cobra would answer a mistyped subcommand with help and success.
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
+	}
+	cmd.AddCommand(newConfigCheckCommand())
+	return cmd
+}
+
+func newConfigCheckCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "check [FILE]",
+		Short: "Check the configuration, and print it as serve would use it",
+		Long: `Check the configuration, and print it as serve would use it: the file, overridden
+by TAILWATCH_* variables and then by flags, with every default filled in and
+credentials hidden.`,
+		Example: `  monitor config check
+  monitor config check tailwatch.yaml`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: checkConfig,
+	}
+	addConfigFlags(cmd, "kafka", "topic", "nats", "listen", "log-level", "log-format")
+	return cmd
+}
+
+func checkConfig(cmd *cobra.Command, args []string) error {
+	if len(args) == 1 {
+		if cmd.Flags().Changed("config") {
+			return usagef("the file is given twice: leave out --config")
+		}
+		if err := cmd.Flags().Set("config", args[0]); err != nil {
+			return err
+		}
+	}
+	cfg, err := loadConfig(cmd)
+	if err != nil {
+		return err
+	}
+	if _, err := fmt.Fprint(cmd.OutOrStdout(), cfg); err != nil {
+		return err
+	}
+	cmd.PrintErrf("The configuration is valid; its fingerprint is %s.\n", cfg.Fingerprint())
+	return nil
+}
