@@ -1,12 +1,14 @@
 package consumers
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
 	"log/slog"
 	"time"
 )
 
-// Config says which brokers and topic to use. A Producer ignores Group and
-// SessionTimeout.
+// Config says which brokers and topic to use. A Producer needs only those two.
 type Config struct {
 	// Brokers are host:port addresses from which the cluster is discovered.
 	Brokers      []string
@@ -16,4 +18,39 @@ type Config struct {
 	SessionTimeout time.Duration
 	// Logger receives changes of state and Kafka's troubles; nil discards them.
 	Logger *slog.Logger
+}
+
+const (
+	defaultSessionTimeout = 10 * time.Second
+	minSessionTimeout     = 100 * time.Millisecond
+	maxSessionTimeout     = time.Hour
+)
+
+func (c Config) withDefaults() Config {
+	c.SessionTimeout = cmp.Or(c.SessionTimeout, defaultSessionTimeout)
+	c.Logger = cmp.Or(c.Logger, slog.New(slog.DiscardHandler)).With("topic", c.Topic)
+	return c
+}
+
+// pulse is the time between heartbeats, and between looks at the topic.
+func (c Config) pulse() time.Duration { return min(c.SessionTimeout/10, time.Second) }
+
+func (c Config) checkTopic() error {
+	switch {
+	case len(c.Brokers) == 0:
+		return errors.New("no Kafka broker is configured: give at least one host:port")
+	case c.Topic == "":
+		return errors.New("no Kafka topic is configured: name one")
+	}
+	return nil
+}
+
+func (c Config) checkGroup() error {
+	switch {
+	case c.Group == "":
+		return errors.New("no Kafka consumer group is configured: name one")
+	case c.SessionTimeout < minSessionTimeout || c.SessionTimeout > maxSessionTimeout:
+		return fmt.Errorf("the Kafka session timeout is %v: choose from %v to %v", c.SessionTimeout, minSessionTimeout, maxSessionTimeout)
+	}
+	return nil
 }
