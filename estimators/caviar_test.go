@@ -180,7 +180,11 @@ func TestCAViaRSurvivesHostileSeries(t *testing.T) {
 	mustFit := []string{"alternating", "whole ticks", "60% zeros", "integrated GARCH"}
 	for name, returns := range caviarHostileSeries() {
 		t.Run(name, func(t *testing.T) {
-			panel, scaled := caviarPanel(t, caviarConfig(t)), caviarPanel(t, caviarConfig(t))
+			config := caviarConfig(t)
+			if testing.Short() {
+				config.RefitEvery = 300
+			}
+			panel, scaled := caviarPanel(t, config), caviarPanel(t, config)
 			for day, r := range returns {
 				for _, refit := range panel.Update(r) {
 					if !refit.Converged && (slices.Contains(mustFit, name) || strings.Contains(refit.Reason, "regression")) {

@@ -145,7 +145,7 @@ func certify(p problem, solution quantreg.Solution, scores []float64) error {
 func TestOptimalOnAwkwardData(t *testing.T) {
 	seeds := uint64(30)
 	if testing.Short() {
-		seeds = 3
+		seeds = 2
 	}
 	for kind, value := range values {
 		for shape, distort := range distortions {

@@ -69,6 +69,9 @@ func simulate(seed uint64, n int, a betas) []float64 {
 var leverage = betas{0.05, 0.85, 0.05, 0.2}
 
 func TestRecoversSimulatedParameters(t *testing.T) {
+	if testing.Short() {
+		t.Skip("fits 80 long samples")
+	}
 	const level, samples = 0.95, 40
 	z := distuv.UnitNormal.Quantile(level)
 	wantRatio := distuv.UnitNormal.Prob(z) / (1 - level) / z

@@ -80,13 +80,12 @@ func scan(c *caviar, returns []float64) float64 {
 }
 
 func TestSearchFindsTheLowestValleyOnMarketData(t *testing.T) {
-	stride := 450
 	if testing.Short() {
-		stride = 2000
+		t.Skip("solves 50,000 regressions")
 	}
 	for _, file := range []string{"ftse100", "ibovespa", "ipsa"} {
 		returns := reference.Returns(t, "data/"+file+".csv")
-		for end := 1000; end <= len(returns); end += stride {
+		for end := 1000; end <= len(returns); end += 450 {
 			window := returns[end-1000 : end]
 			eachModel(func(name string, target model.Target) {
 				c := fitted(t, name, target.Side, target.Level, window)
