@@ -4,7 +4,9 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/tailwatch/tailwatch/estimators/internal/locscale"
 	"github.com/tailwatch/tailwatch/estimators/internal/model"
+	"github.com/tailwatch/tailwatch/estimators/internal/quantile"
 	"github.com/tailwatch/tailwatch/estimators/internal/unconditional"
 )
 
@@ -14,7 +16,7 @@ type index struct {
 }
 
 var catalogue = sync.OnceValue(func() index {
-	families := slices.Concat(unconditional.Families())
+	families := slices.Concat(unconditional.Families(), locscale.Families(), quantile.Families())
 	all := index{byName: make(map[string]*model.Family)}
 	for i := range families {
 		family := &families[i]
@@ -24,6 +26,9 @@ var catalogue = sync.OnceValue(func() index {
 		}
 		all.names = append(all.names, family.Name)
 		all.byName[family.Name] = family
+		if family.Alias != "" {
+			all.byName[family.Alias] = family
+		}
 	}
 	return all
 })
@@ -42,7 +47,7 @@ type Option struct {
 	Help    string
 }
 
-// Catalogue describes every name that [Parse] accepts.
+// Catalogue describes every model that [Parse] accepts.
 func Catalogue() []Description {
 	var descriptions []Description
 	for _, name := range catalogue().names {

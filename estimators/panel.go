@@ -136,7 +136,11 @@ func (p *Panel) Update(r float64) []Refit {
 	}
 	var refits []Refit
 	if (p.seen-p.config.MinHistory)%p.config.RefitEvery == 0 {
-		refits = p.refit()
+		p.refit(func(u *unit, err error) {
+			if u.estimates {
+				refits = append(refits, u.report(err))
+			}
+		})
 	}
 	p.forecast()
 	return refits
@@ -144,20 +148,17 @@ func (p *Panel) Update(r float64) []Refit {
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
-func (p *Panel) refit() []Refit {
+// refit fits every unit, and tells done how each fared.
+func (p *Panel) refit(done func(*unit, error)) {
 	samples := make(map[*window]*model.Sample, len(p.windows))
 	for _, w := range p.windows {
 		samples[w] = &model.Sample{Returns: w.returns()}
 	}
 	_ = p.standIn.refit(samples[p.standIn.window]) // it estimates nothing, so it cannot fail
-	var refits []Refit
 	for i := range p.units {
 		u := &p.units[i]
-		if err := u.refit(samples[u.window]); u.estimates {
-			refits = append(refits, u.report(err))
-		}
+		done(u, u.refit(samples[u.window]))
 	}
-	return refits
 }
 
 // Forecasts returns the next day's forecasts, or nil before MinHistory returns.

@@ -85,11 +85,8 @@ func (p *Panel) load(values []byte, returns []float64) error {
 	if !complete || p.standIn.fitted != started {
 		return errDamagedState
 	}
-	if err := p.history.load(returns, p.seen); err != nil {
+	if err := p.loadReturns(returns); err != nil {
 		return err
-	}
-	for _, w := range p.windows {
-		w.rescan()
 	}
 	for i := range p.units {
 		if u := &p.units[i]; u.fitted && u.rolling != nil {
@@ -102,8 +99,9 @@ func (p *Panel) load(values []byte, returns []float64) error {
 	return nil
 }
 
-// load fills an empty history with the last of a series' seen returns.
-func (h *history) load(returns []float64, seen int) error {
+// loadReturns fills an empty history with the last of the returns seen.
+func (p *Panel) loadReturns(returns []float64) error {
+	h, seen := p.history, p.seen
 	needed := seen
 	if h.lookback > 0 {
 		needed = min(seen, h.lookback)
@@ -115,9 +113,12 @@ func (h *history) load(returns []float64, seen int) error {
 	h.returns = make([]float64, needed, needed+slack)
 	for i, r := range returns[len(returns)-needed:] {
 		if !finite(r) {
-			return fmt.Errorf("the returns to continue from hold %g", r)
+			return fmt.Errorf("a return is %g: all must be finite", r)
 		}
 		h.returns[i] = unsigned(r)
+	}
+	for _, w := range p.windows {
+		w.rescan()
 	}
 	return nil
 }

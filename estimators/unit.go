@@ -105,6 +105,11 @@ func (u *unit) fit(sample *model.Sample) error {
 	if err := u.estimator.Fit(sample); err != nil {
 		return err
 	}
+	for _, parameter := range u.estimator.Parameters() {
+		if !finite(parameter.Value) {
+			return fmt.Errorf("the estimate of %s is not finite", parameter.Name)
+		}
+	}
 	for target := range u.targets {
 		if u.absurd(u.estimator.Forecast(target)) {
 			return errAbsurd

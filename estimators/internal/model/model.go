@@ -16,6 +16,7 @@ import "github.com/tailwatch/tailwatch/market"
 // Family describes one model name and builds its estimators.
 type Family struct {
 	Name    string // without options, such as "caviar-as"
+	Alias   string // another spelling of Name, if any
 	Summary string // one line for the list of models
 	Options []Option
 	Scope   Scope

@@ -1,0 +1,157 @@
+package locscale
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tailwatch/tailwatch/estimators/internal/model"
+)
+
+const (
+	maxParameters       = 16
+	returnsPerParameter = 5 // the fewest to fit on
+)
+
+var errCollapsed = errors.New("the fitted variance collapses towards zero, as when most returns are equal")
+
+// estimator is a location-scale model of one series.
+type estimator struct {
+	spec
+	tail    tail
+	targets []model.Target
+
+	scale     float64 // divides the returns; 0 before the first fit
+	theta     []float64
+	ofTail    []float64        // the tail's own estimates
+	standard  []model.Forecast // of z, for each target
+	past      past
+	mu, sigma float64 // tomorrow's
+	variance  float64
+}
+
+func newEstimator(m mean, v volatility, t tail, targets []model.Target) *estimator {
+	e := &estimator{spec: newSpec(m, v, t.density()), tail: t, targets: targets}
+	e.theta = make([]float64, e.size)
+	e.ofTail = make([]float64, len(t.names()))
+	e.standard = make([]model.Forecast, len(targets))
+	return e
+}
+
+func (e *estimator) Fit(sample *model.Sample) error {
+	if n, least := len(sample.Returns), returnsPerParameter*e.size; n < least {
+		return fmt.Errorf("the window holds %d returns, and a fit needs %d", n, least)
+	}
+	scale := model.Shared(sample, "scale", func() float64 { return model.Scale(sample.Returns) })
+	if scale == 0 {
+		scale = 1
+	}
+	p := newPass(&e.spec, sample.Returns, scale)
+	defer p.release()
+	if err := e.estimate(sample, p, scale); err != nil {
+		return err
+	}
+	e.scale = scale
+	e.run(p)
+	var z []float64
+	if e.size+len(e.ofTail) > 0 { // riskmetrics must never fail
+		z = p.standardised()
+		if err := checkSpread(z); err != nil {
+			return err
+		}
+	}
+	fitted, err := e.tail.fit(e.theta[e.densityAt:], z, e.targets[0].Side)
+	if err != nil {
+		return err
+	}
+	values, _ := fitted.estimates()
+	copy(e.ofTail, values)
+	for i, target := range e.targets {
+		e.standard[i] = fitted.forecast(target)
+	}
+	return nil
+}
+
+// estimate sets theta. The two sides of an evt model, and models that differ
+// only in a tail fitted afterwards, share the search.
+func (e *estimator) estimate(sample *model.Sample, p *pass, scale float64) error {
+	if e.size == 0 {
+		return nil
+	}
+	type inputs struct {
+		spec spec
+		warm bool
+		last [maxParameters]float64
+	}
+	key := inputs{spec: e.spec, warm: e.scale > 0}
+	var last []float64
+	if key.warm {
+		last = slices.Clone(e.theta)
+		e.rescale(last, e.scale/scale)
+		copy(key.last[:], last)
+	}
+	found := model.Shared(sample, key, func() maximum { return e.maximise(p, last) })
+	copy(e.theta, found.theta)
+	return found.err
+}
+
+func (e *estimator) Filter(returns []float64) {
+	p := newPass(&e.spec, returns, e.scale)
+	defer p.release()
+	e.run(p)
+}
+
+// run filters a window and takes the recursions' state from its end.
+func (e *estimator) run(p *pass) {
+	e.filter(e.theta, p)
+	e.past = past{}
+	for t := max(len(p.returns)-len(e.past.returns), 0); t < len(p.returns); t++ {
+		e.past.push(p.returns[t], p.residuals[t], p.variances[t])
+	}
+	e.predict()
+}
+
+func (e *estimator) Update(r float64) {
+	r /= e.scale
+	e.past.push(r, r-e.mu, e.variance)
+	e.predict()
+}
+
+func (e *estimator) predict() {
+	m, v, _ := e.split(e.theta)
+	e.mu, e.variance = e.mean.next(m, &e.past), e.volatility.next(v, &e.past)
+	e.sigma = math.Sqrt(e.variance)
+}
+
+func (e *estimator) Forecast(target int) model.Forecast {
+	z, drift := e.standard[target], e.targets[target].Side.Loss(e.mu)
+	return model.Forecast{
+		VaR:       e.scale * (drift + e.sigma*z.VaR),
+		ES:        e.scale * (drift + e.sigma*z.ES),
+		Expectile: e.scale * (drift + e.sigma*z.Expectile),
+	}
+}
+
+func (e *estimator) State(codec *model.Codec) {
+	codec.Float(&e.scale)
+	for _, values := range [...][]float64{e.theta, e.ofTail, e.past.returns[:], e.past.residuals[:], e.past.variances[:]} {
+		codec.Floats(values)
+	}
+	for i := range e.standard {
+		codec.Float(&e.standard[i].VaR, &e.standard[i].ES, &e.standard[i].Expectile)
+	}
+	e.predict() // follows from the rest
+}
+
+func (e *estimator) Parameters() []model.Parameter {
+	parameters := make([]model.Parameter, 0, e.size+len(e.ofTail))
+	values := e.reported(e.theta, e.scale)
+	for i, parameter := range e.parameters() {
+		parameters = append(parameters, model.Parameter{Name: parameter.name, Value: values[i]})
+	}
+	for i, name := range e.tail.names() {
+		parameters = append(parameters, model.Parameter{Name: name, Value: e.ofTail[i]})
+	}
+	return parameters
+}

@@ -1,0 +1,47 @@
+package locscale
+
+import (
+	"math"
+
+	"github.com/tailwatch/tailwatch/estimators/internal/model"
+	"github.com/tailwatch/tailwatch/estimators/internal/pareto"
+	"github.com/tailwatch/tailwatch/market"
+)
+
+var evtKind = kind[tail]{
+	name:    "evt",
+	summary: "generalised Pareto tail",
+	options: []model.Option{model.Number("tail", "0.1", 0, 1, "share of the largest losses that the tail is fitted to")},
+	build:   func(options model.Options) tail { return evt{share: options.Float("tail")} },
+}
+
+// evt is McNeil and Frey's method: a Gaussian quasi-likelihood fit, then peaks
+// over a threshold on the standardised residuals.
+type evt struct {
+	share float64
+}
+
+func (evt) density() density { return normal{} }
+
+func (evt) scope() model.Scope { return model.PerSide }
+
+func (evt) names() []string { return []string{"tail_xi", "tail_beta", "tail_threshold"} }
+
+func (e evt) fit(_, z []float64, side market.Side) (law, error) {
+	for t := range z {
+		z[t] = side.Loss(z[t])
+	}
+	fitted, err := pareto.Fit(z, e.share)
+	return evtLaw{fitted}, err
+}
+
+type evtLaw struct {
+	*pareto.Tail
+}
+
+func (l evtLaw) forecast(target model.Target) model.Forecast { return l.Forecast(target.Level) }
+
+func (l evtLaw) estimates() (values, stdErrors []float64) {
+	xi, beta := l.StdErrors()
+	return []float64{l.Xi, l.Beta, l.Threshold}, []float64{xi, beta, math.NaN()}
+}

@@ -1,0 +1,60 @@
+package locscale
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/tailwatch/tailwatch/estimators/internal/model"
+	"github.com/tailwatch/tailwatch/market"
+)
+
+var normalKind = kind[tail]{name: "normal", summary: "normal tail", build: always[tail](normal{})}
+
+// normal is the standard normal distribution: density, tail and law.
+type normal struct{ parametric }
+
+func (normal) parameters() []parameter { return nil }
+
+func (normal) start([]float64) {}
+
+func (normal) logLikelihood(_, residuals, variances []float64) float64 {
+	squares := 0.0
+	for t, e := range residuals {
+		squares += e * e / variances[t]
+	}
+	return -(float64(len(residuals))*math.Log(2*math.Pi) + sumLogs(variances) + squares) / 2
+}
+
+func (normal) differentiate(_ []float64, p *pass) {
+	n := len(p.residuals)
+	variances, le, lv, lee, lev, lvv := p.variances[:n], p.le[:n], p.lv[:n], p.lee[:n], p.lev[:n], p.lvv[:n]
+	for t, e := range p.residuals {
+		perV := 1 / variances[t]
+		zz := e * e * perV
+		le[t], lv[t] = -e*perV, (zz-1)*perV/2
+		lee[t], lev[t], lvv[t] = -perV, e*perV*perV, (0.5-zz)*perV*perV
+	}
+}
+
+func (n normal) density() density { return n }
+
+func (n normal) fit(_, _ []float64, _ market.Side) (law, error) { return n, nil }
+
+func (normal) forecast(target model.Target) model.Forecast {
+	return centred(target.Level, distuv.UnitNormal.Quantile(target.Level), func(x float64) (float64, float64) {
+		probability := distuv.UnitNormal.CDF(-x)
+		return probability, distuv.UnitNormal.Prob(x) - x*probability
+	})
+}
+
+// centred gives the figures of a continuous loss with mean zero, from its
+// quantile and a function that returns P(L > x) and E(L-x)+.
+func centred(level, quantile float64, beyond func(x float64) (probability, excess float64)) model.Forecast {
+	_, excess := beyond(quantile)
+	return model.Forecast{
+		VaR:       quantile,
+		ES:        quantile + excess/(1-level),
+		Expectile: model.SolveExpectile(level, 0, 0.75*quantile, beyond),
+	}
+}

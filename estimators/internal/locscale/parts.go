@@ -1,0 +1,104 @@
+package locscale
+
+import (
+	"github.com/tailwatch/tailwatch/estimators/internal/model"
+	"github.com/tailwatch/tailwatch/internal/optimize"
+	"github.com/tailwatch/tailwatch/market"
+)
+
+// part is a block of the likelihood's parameters. Its methods are given only
+// their own, as theta. Parts hold their options and nothing else, and are
+// comparable, so that equal likelihoods can share a fit.
+type part interface {
+	parameters() []parameter
+	// rescale changes theta to suit returns multiplied by factor.
+	rescale(theta []float64, factor float64)
+}
+
+type parameter struct {
+	name         string
+	lower, upper float64
+	// inverse says that theta, and the bounds, hold 1 over the named value.
+	inverse bool
+}
+
+// past holds what the recursions remember, the latest day first.
+type past struct {
+	returns, residuals, variances [2]float64
+}
+
+func (p *past) push(r, residual, variance float64) {
+	p.returns = [2]float64{r, p.returns[0]}
+	p.residuals = [2]float64{residual, p.residuals[0]}
+	p.variances = [2]float64{variance, p.variances[0]}
+}
+
+// mean turns returns into residuals.
+type mean interface {
+	part
+	start(theta, returns []float64)
+	next(theta []float64, before *past) float64
+	// filter fills in p.residuals.
+	filter(theta []float64, p *pass)
+	// differentiate fills in p.dResidual.
+	differentiate(theta []float64, p *pass)
+}
+
+// volatility turns residuals into variances.
+type volatility interface {
+	part
+	// constraints are those on theta besides its bounds.
+	constraints() []optimize.Constraint
+	// starts proposes values of theta for residuals of a variance, one in each
+	// region where the likelihood tends to have a maximum.
+	starts(variance float64) [][]float64
+	// typical reports whether a maximum shows the plain clustering that seldom
+	// has a rival, so that the other starts need not be tried.
+	typical(theta []float64) bool
+	next(theta []float64, before *past) float64
+	// filter fills in p.variances.
+	filter(theta []float64, p *pass)
+	// differentiate fills in p.dVariance, and adds to the Hessian the sum over
+	// days of p.lv times the variance's second derivatives.
+	differentiate(theta []float64, p *pass)
+}
+
+// density is the distribution of z in the likelihood. It has unit variance.
+type density interface {
+	part
+	start(theta []float64)
+	logLikelihood(theta, residuals, variances []float64) float64
+	// differentiate fills in each day's partial derivatives, and the gradient
+	// and Hessian of its own parameters.
+	differentiate(theta []float64, p *pass)
+}
+
+// tail gives the distribution of z in the forecast.
+type tail interface {
+	density() density
+	// scope is PerSide if fit depends on the side, and otherwise PerSeries.
+	scope() model.Scope
+	// names lists the parameters that fit estimates.
+	names() []string
+	// fit is given the density's parameters and the standardised residuals,
+	// which it may overwrite, and which last as long as the law is used.
+	fit(shape, z []float64, side market.Side) (law, error)
+}
+
+// law is a fitted distribution of z.
+type law interface {
+	forecast(target model.Target) model.Forecast
+	// estimates follows the tail's names.
+	estimates() (values, stdErrors []float64)
+}
+
+// parametric is embedded by a tail that is its own density, and by its law.
+type parametric struct{}
+
+func (parametric) rescale([]float64, float64) {}
+
+func (parametric) scope() model.Scope { return model.PerSeries }
+
+func (parametric) names() []string { return nil }
+
+func (parametric) estimates() (values, stdErrors []float64) { return nil, nil }

@@ -1,0 +1,103 @@
+package locscale
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// pass is the scratch space for running a model over a window. Each column has
+// one entry a day. In the names, l is a day's log-likelihood, and the letters
+// after it are what it is differentiated by: the residual e, the variance v, or
+// a parameter s of the density.
+type pass struct {
+	returns, residuals, variances []float64
+	meanSquare                    float64 // of the residuals
+
+	le, lv, lee, lev, lvv []float64
+	lse, lsv              [][]float64 // a column for each parameter of the density
+	dResidual             [][]float64 // a column for each parameter of the mean
+	dVariance             [][]float64 // the same, then one for each of the volatility
+	work                  [2][]float64
+
+	// Of the log-likelihood; the Hessian by rows, in its upper triangle.
+	gradient, hessian []float64
+
+	memory  []float64
+	columns [][]float64
+}
+
+// passes are pooled, since one is several times the size of a series' state.
+var passes = sync.Pool{New: func() any { return new(pass) }}
+
+// newPass lays out a pass over returns divided by scale. Call release after.
+func newPass(s *spec, returns []float64, scale float64) *pass {
+	p, _ := passes.Get().(*pass)
+	singles := [...]*[]float64{&p.returns, &p.residuals, &p.variances, &p.le, &p.lv, &p.lee, &p.lev, &p.lvv, &p.work[0], &p.work[1]}
+	n, shapes := len(returns), s.size-s.densityAt
+	count := len(singles) + 2*shapes + s.volatilityAt + s.densityAt
+	p.memory = slices.Grow(p.memory[:0], n*count)[:n*count]
+	p.columns = slices.AppendSeq(p.columns[:0], slices.Chunk(p.memory, n))
+	rest := p.columns
+	take := func(count int) [][]float64 {
+		taken := rest[:count]
+		rest = rest[count:]
+		return taken
+	}
+	for _, column := range singles {
+		*column = take(1)[0]
+	}
+	p.lse, p.lsv, p.dResidual, p.dVariance = take(shapes), take(shapes), take(s.volatilityAt), take(s.densityAt)
+	for t, r := range returns {
+		p.returns[t] = r / scale
+	}
+	return p
+}
+
+func (p *pass) release() { passes.Put(p) }
+
+// addHessian adds to the second derivative in parameters i <= j.
+func (p *pass) addHessian(i, j int, x float64) { p.hessian[i*len(p.gradient)+j] += x }
+
+// dMeanSquare is the derivative of meanSquare in a parameter of the mean.
+func (p *pass) dMeanSquare(i int) float64 {
+	return 2 * dot(p.residuals, p.dResidual[i]) / float64(len(p.residuals))
+}
+
+// standardised returns z, in scratch space.
+func (p *pass) standardised() []float64 {
+	z := p.work[0]
+	for t, e := range p.residuals {
+		z[t] = 0
+		if e != 0 { // a long run of zeros can take the variance to zero too
+			z[t] = e / math.Sqrt(p.variances[t])
+		}
+	}
+	return z
+}
+
+// dot multiplies a by the start of b.
+func dot(a, b []float64) float64 { return floats.Dot(a, b[:len(a)]) }
+
+const logBatch = 16
+
+// sumLogs takes one logarithm for each batch of numbers, unless their product
+// is near the end of the floating-point range.
+func sumLogs(x []float64) float64 {
+	sum := 0.0
+	for ; len(x) >= logBatch; x = x[logBatch:] {
+		first := (x[0] * x[1]) * (x[2] * x[3]) * ((x[4] * x[5]) * (x[6] * x[7]))
+		second := (x[8] * x[9]) * (x[10] * x[11]) * ((x[12] * x[13]) * (x[14] * x[15]))
+		if first > 1e-100 && first < 1e100 && second > 1e-100 && second < 1e100 {
+			sum += math.Log(first * second)
+		} else {
+			sum += sumLogs(x[:logBatch/2]) + sumLogs(x[logBatch/2:logBatch])
+		}
+	}
+	for _, v := range x {
+		sum += math.Log(v)
+	}
+	return sum
+}

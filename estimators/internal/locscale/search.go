@@ -1,0 +1,84 @@
+package locscale
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tailwatch/tailwatch/internal/optimize"
+)
+
+// quickSteps is how many Newton steps a search needs from a start that is
+// already on the slope of a clear maximum.
+const quickSteps = 10
+
+// maximum is the outcome of maximising a likelihood.
+type maximum struct {
+	theta []float64
+	optimize.Result
+	err error
+}
+
+// maximise searches from the last fit, if there is one, and otherwise from the
+// first of the volatility's starts. The likelihood of a window with an
+// outlier, or with little clustering, has several maxima; a search that fails,
+// is slow or ends somewhere odd is the sign, and then every start is tried.
+func (s *spec) maximise(p *pass, last []float64) maximum {
+	l, region := &likelihood{spec: s, pass: p}, s.region()
+	climb := func(theta []float64) maximum {
+		result, err := optimize.Newton(l, region, theta)
+		if err != nil {
+			err = fmt.Errorf("maximising the likelihood: %w", err)
+		}
+		return maximum{theta, result, err}
+	}
+	starts := s.starts(p)
+	if last == nil {
+		last, starts = starts[0], starts[1:]
+	}
+	best := climb(last)
+	if best.err == nil && best.Steps <= quickSteps && s.volatility.typical(best.theta[s.volatilityAt:s.densityAt]) {
+		return best
+	}
+	for _, start := range starts {
+		// The margin keeps rounding from choosing between equal maxima.
+		if other := climb(start); other.err == nil && (best.err != nil || other.Value < best.Value-1e-6) {
+			best = other
+		}
+	}
+	return best
+}
+
+func (s *spec) starts(p *pass) [][]float64 {
+	theta := make([]float64, s.size)
+	m, v, d := s.split(theta)
+	s.mean.start(m, p.returns)
+	s.density.start(d)
+	s.filterMean(theta, p)
+	var starts [][]float64
+	for _, start := range s.volatility.starts(p.meanSquare) {
+		copy(v, start)
+		starts = append(starts, slices.Clone(theta))
+	}
+	return starts
+}
+
+// checkSpread refuses residuals that no distribution of unit variance could
+// give: by Chebyshev's inequality at most 1% lie beyond 10, and this allows 2%.
+// They come of a likelihood that grows without limit as the variance shrinks
+// onto many equal returns, and would forecast almost no risk.
+func checkSpread(z []float64) error {
+	far := 0
+	for _, x := range z {
+		if !(math.Abs(x) <= 10) {
+			far++
+		}
+		if !(math.Abs(x) <= math.MaxFloat64) {
+			return errCollapsed
+		}
+	}
+	if far > 1+len(z)/50 {
+		return errCollapsed
+	}
+	return nil
+}
