@@ -77,48 +77,53 @@ func (q *quadratic) minimise(x []float64) ([]float64, bool) {
 // It first adds curvature across the constraints that x lies on, which leaves
 // Newton's step along them as it is, and only then damps the diagonal.
 func (q *quadratic) convexify() bool {
-	if q.factorDamped(0) {
+	if q.factorWith(0, 0) {
 		return true
 	}
-	scales := q.target
-	for i := range scales {
-		scales[i] = math.Abs(q.hessian[i*q.n+i]) + 1e-8
-	}
-	for i, row := range q.rows {
-		if q.slack[i] < 1e-12 {
-			q.stiffen(row.Weights, scales)
+	if slices.ContainsFunc(q.slack, touches) {
+		for stiffness := 10.0; stiffness < 1e10; stiffness *= 100 {
+			if q.factorWith(stiffness, 0) {
+				return true
+			}
 		}
 	}
-	if q.factorDamped(0) {
-		return true
-	}
 	for damping := 1e-8; damping < 1e12; damping *= 4 {
-		if q.factorDamped(damping) {
-			return q.factorDamped(2 * damping) // well clear of singular
+		if q.factorWith(10, damping) {
+			return q.factorWith(10, 2*damping) // well clear of singular
 		}
 	}
 	return false
 }
 
-func (q *quadratic) stiffen(weights, scales []float64) {
-	const stiffness = 10
+func touches(slack float64) bool { return slack < 1e-12 }
+
+// curvature measures variable i, so that changes to the Hessian do not depend
+// on its unit.
+func (q *quadratic) curvature(i int) float64 { return math.Abs(q.hessian[i*q.n+i]) + 1e-8 }
+
+func (q *quadratic) factorWith(stiffness, damping float64) bool {
+	copy(q.factor, q.hessian)
+	for i := range q.n {
+		q.factor[i*q.n+i] += damping * q.curvature(i)
+	}
+	for i, row := range q.rows {
+		if stiffness > 0 && touches(q.slack[i]) {
+			q.stiffen(row.Weights, stiffness)
+		}
+	}
+	return cholesky(q.factor, q.n)
+}
+
+func (q *quadratic) stiffen(weights []float64, stiffness float64) {
 	norm := 0.0
 	for i, w := range weights {
-		norm += w * w / scales[i]
+		norm += w * w / q.curvature(i)
 	}
 	for i, a := range weights {
 		for j, b := range weights {
-			q.hessian[i*q.n+j] += stiffness * a * b / norm
+			q.factor[i*q.n+j] += stiffness * a * b / norm
 		}
 	}
-}
-
-func (q *quadratic) factorDamped(damping float64) bool {
-	copy(q.factor, q.hessian)
-	for i := range q.n {
-		q.factor[i*q.n+i] += damping * (math.Abs(q.hessian[i*q.n+i]) + 1e-8)
-	}
-	return cholesky(q.factor, q.n)
 }
 
 // solveWorking sets target to the best step that lands on every working row,
