@@ -41,7 +41,8 @@ type Anchor struct {
 	Checksum  uint32 `json:"checksum"`
 }
 
-// Loss reports records that may never be handled.
+// Loss reports records that may never be handled. It can be reported again, by
+// another member or after a restart, until the partition's next Position is stored.
 type Loss struct {
 	Partition int
 	// Kind is one of the Loss constants.

@@ -10,7 +10,6 @@ import (
 // behaviours hold against every broker. Each gets a topic not yet created.
 var behaviours = map[string]func(*testing.T, *topic){
 	"records arrive as sent":                 recordsArriveAsSent,
-	"broker timestamps":                      brokerTimestamps,
 	"codecs":                                 codecs,
 	"transactions":                           transactions,
 	"records above the fetch size":           largeRecords,

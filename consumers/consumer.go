@@ -19,12 +19,16 @@ type Consumer struct {
 	lag    lagMeter
 	// partitions is the topic's size when last seen, and 0 while it is missing.
 	partitions atomic.Int64
+	// replaced is, by partition, the last Log that the handler knows to be gone.
+	// Its position stays stored until the new log has a record, and without this
+	// each generation until then would report it again.
+	replaced map[int]uint64
 }
 
 // NewConsumer returns a consumer that does nothing until Run is called.
 func NewConsumer(config Config) *Consumer {
 	config = config.withDefaults()
-	return &Consumer{config: config, health: newHealth(config.Logger)}
+	return &Consumer{config: config, health: newHealth(config.Logger), replaced: map[int]uint64{}}
 }
 
 // Run hands the topic's records to handler, and leaves the group before it

@@ -1,6 +1,7 @@
 package consumers
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -58,13 +59,15 @@ func (r *reader) displacement() string {
 
 // startOver gives up the position for the start of a log yet to be identified.
 func (r *reader) startOver(ctx context.Context, evidence string) error {
-	if r.position.Log != 0 {
-		r.former = r.position.Log
-	}
+	gone := r.position.Log
+	r.former = cmp.Or(gone, r.former)
 	r.position, r.reached, r.unvouched, r.checked = Position{Next: earliest}, earliest, false, time.Time{}
-	if err := r.lose(ctx, LossLogReplaced, "the topic was made again or its log was cut short: "+evidence+
-		". Reading starts again from its earliest record. Send again any prices that the old log held unread"); err != nil {
-		return err
+	if gone == 0 || gone != r.reported {
+		detail := "the topic was made again or its log was cut short: " + evidence +
+			". Reading starts again from its earliest record. Send again any prices that the old log held unread"
+		if err := r.lose(ctx, LossLogReplaced, detail); err != nil {
+			return err
+		}
 	}
 	return r.check(ctx)
 }

@@ -192,10 +192,14 @@ func remadeSmaller(t *testing.T, p *topic) {
 	p.create(1)
 	eventually(t, "the loss, while the new log is empty", func() bool { return len(p.store.lost()) > 0 })
 	m.awaitOwning(1)
+	responses, err := p.admin.UpdatePartitions(t.Context(), 2, p.name) // a rebalance must not repeat the loss
+	must(t, err)
+	must(t, responses.Error())
+	m.awaitOwning(2)
 	p.send(0, "new")
 	p.store.expect("old", "new")
 	p.store.expectLoss(consumers.LossLogReplaced, "now ends at 0")
-	m.awaitLag(map[int]int64{0: 0})
+	m.awaitLag(map[int]int64{0: 0, 1: 0})
 }
 
 func membersAgreeOnLog(t *testing.T, p *topic) {

@@ -16,12 +16,13 @@ import (
 type generation struct {
 	*membership
 	kafka       *kafka.Generation
-	committed   map[int]int64 // by owned partition, at the start; earliest if none
-	uncommitted map[int]int64 // handled, and not yet accepted by the coordinator
+	committed   map[int]int64  // by owned partition, at the start; earliest if none
+	uncommitted map[int]int64  // handled, and not yet accepted by the coordinator
+	logs        map[int]uint64 // of the positions that the handler holds
 }
 
 func newGeneration(m *membership, next *kafka.Generation) *generation {
-	g := &generation{membership: m, kafka: next, committed: map[int]int64{}, uncommitted: map[int]int64{}}
+	g := &generation{membership: m, kafka: next, committed: map[int]int64{}, uncommitted: map[int]int64{}, logs: map[int]uint64{}}
 	for _, assignment := range next.Assignments[m.config.Topic] {
 		g.committed[assignment.ID] = assignment.Offset
 	}
@@ -81,17 +82,29 @@ func (g *generation) consume(ctx, live context.Context) error {
 		if !ok {
 			return nil
 		}
-		// The handler is free to change the batch.
-		reached := maps.Clone(batch.Positions)
-		if err := g.handler.Handle(live, batch); err != nil {
+		if err := g.handle(live, batch); err != nil {
 			return err
-		}
-		for partition, position := range reached {
-			g.uncommitted[partition] = position.Next
-			g.lag.advance(partition, position.Next)
 		}
 		g.commit(ctx)
 	}
+}
+
+func (g *generation) handle(ctx context.Context, batch Batch) error {
+	// The handler is free to change the batch.
+	reached, losses := maps.Clone(batch.Positions), slices.Clone(batch.Losses)
+	if err := g.handler.Handle(ctx, batch); err != nil {
+		return err
+	}
+	for _, loss := range losses {
+		if loss.Kind == LossLogReplaced {
+			g.replaced[loss.Partition] = g.logs[loss.Partition]
+		}
+	}
+	for partition, position := range reached {
+		g.logs[partition], g.uncommitted[partition] = position.Log, position.Next
+		g.lag.advance(partition, position.Next)
+	}
+	return nil
 }
 
 // startReaders starts a reader on each partition, and returns what stops them.
@@ -101,8 +114,9 @@ func (g *generation) startReaders(ctx context.Context, stored map[int]Position, 
 	for partition, committed := range g.committed {
 		r := &reader{
 			config: g.config, client: g.client, health: g.health, ready: ready,
-			partition: partition, fetchBytes: fetchBytes(len(g.committed)),
+			partition: partition, fetchBytes: fetchBytes(len(g.committed)), reported: g.replaced[partition],
 		}
+		g.logs[partition] = stored[partition].Log
 		r.resume(committed, stored[partition])
 		g.lag.advance(partition, r.position.Next)
 		readers.Go(func() { r.run(ctx) })

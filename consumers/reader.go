@@ -31,6 +31,7 @@ type reader struct {
 	ready      *queue
 	partition  int
 	fetchBytes int32
+	reported   uint64 // a Log that the handler knows to be replaced, or 0
 
 	position Position // of all that is queued; Log is 0 until the log is identified
 	// reached is the offset below which nothing is owed to the handler, or

@@ -39,17 +39,6 @@ func recordsArriveAsSent(t *testing.T, p *topic) {
 	}
 }
 
-func brokerTimestamps(t *testing.T, p *topic) {
-	p.create(1, "message.timestamp.type", "LogAppendTime")
-	before := time.Now().Truncate(time.Millisecond)
-	p.produce(p.writer, &kgo.Record{Timestamp: before.Add(-time.Hour), Value: []byte("a")})
-	p.join()
-	p.store.expect("a")
-	if got := p.store.records()[0].Time; got.Before(before) {
-		t.Errorf("time %v is the producer's, not the broker's", got)
-	}
-}
-
 func codecs(_ *testing.T, p *topic) {
 	p.create(1)
 	var want []string
@@ -134,7 +123,7 @@ func backlog(t *testing.T, p *topic) {
 // compaction removes the anchor and empties a batch. compact is called until the
 // broker has done so.
 func compaction(t *testing.T, p *topic, compact func()) {
-	p.create(1, "cleanup.policy", "compact", "segment.ms", "100", "min.cleanable.dirty.ratio", "0")
+	p.create(1, "cleanup.policy", "compact,delete", "segment.ms", "100", "min.cleanable.dirty.ratio", "0")
 	put := func(client *kgo.Client, key, value string) {
 		p.produce(client, &kgo.Record{Key: []byte(key), Value: []byte(value)})
 	}

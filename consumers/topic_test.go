@@ -63,12 +63,21 @@ func (p *topic) create(partitions int32, settings ...string) {
 	for pair := range slices.Chunk(settings, 2) {
 		configs[pair[0]] = &pair[1]
 	}
+	var id kadm.TopicID
 	eventually(p.t, "the topic's name to be free", func() bool {
-		_, err := p.admin.CreateTopic(p.t.Context(), partitions, 1, configs, p.name)
+		created, err := p.admin.CreateTopic(p.t.Context(), partitions, 1, configs, p.name)
 		if !errors.Is(err, kerr.TopicAlreadyExists) {
 			must(p.t, err)
 		}
+		id = created.ID
 		return err == nil
+	})
+	// Apache Kafka answers before its broker has let go of the former topic.
+	eventually(p.t, "the broker to have the topic", func() bool {
+		asker := p.client() // a new client has nothing cached
+		defer asker.Close()
+		topics, err := kadm.NewClient(asker).ListTopics(p.t.Context(), p.name)
+		return err == nil && topics[p.name].ID == id
 	})
 	p.writer = p.client()
 }

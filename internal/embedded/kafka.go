@@ -1,6 +1,7 @@
 package embedded
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"net"
@@ -26,6 +27,7 @@ type KafkaOptions struct {
 type Kafka struct {
 	cluster *kfake.Cluster
 	addr    string
+	unlock  func()
 }
 
 // minSessionTimeout is far below Apache Kafka's 6 s: over loopback, a silent
@@ -42,29 +44,42 @@ func StartKafka(options KafkaOptions) (*Kafka, error) {
 	if err != nil {
 		return nil, fmt.Errorf("embedded Kafka: %w", err)
 	}
+	unlock, err := lockDir(options.Dir, "kafka.lock")
+	if err != nil {
+		return nil, fmt.Errorf("embedded Kafka: %w", errors.Join(err, listener.Close()))
+	}
+	cluster, err := kfake.NewCluster(kafkaSettings(listener, options.Dir)...)
+	if err != nil {
+		unlock()
+		return nil, fmt.Errorf("embedded Kafka cannot use the folder %q: %w", options.Dir, err)
+	}
+	k := &Kafka{cluster: cluster, addr: listener.Addr().String(), unlock: unlock}
+	if options.Topic != "" && cluster.TopicInfo(options.Topic) == nil {
+		if err := cluster.CreateTopic(options.Topic, max(int32(partitions), 1), nil); err != nil {
+			k.Close()
+			return nil, fmt.Errorf("embedded Kafka cannot create the topic %q: %w", options.Topic, err)
+		}
+	}
+	return k, nil
+}
+
+func kafkaSettings(listener net.Listener, dir string) []kfake.Opt {
 	settings := []kfake.Opt{
 		kfake.NumBrokers(1),
 		kfake.ListenFn(func(_, _ string) (net.Listener, error) { return listener, nil }),
 		kfake.GroupMinSessionTimeout(minSessionTimeout),
 	}
-	if options.Dir != "" {
-		settings = append(settings, kfake.DataDir(options.Dir), kfake.SyncWrites())
+	if dir != "" {
+		settings = append(settings, kfake.DataDir(dir), kfake.SyncWrites())
 	}
-	cluster, err := kfake.NewCluster(settings...)
-	if err != nil {
-		return nil, fmt.Errorf("embedded Kafka cannot use the folder %q: %w", options.Dir, err)
-	}
-	if options.Topic != "" && cluster.TopicInfo(options.Topic) == nil {
-		if err := cluster.CreateTopic(options.Topic, max(int32(partitions), 1), nil); err != nil {
-			cluster.Close()
-			return nil, fmt.Errorf("embedded Kafka cannot create the topic %q: %w", options.Topic, err)
-		}
-	}
-	return &Kafka{cluster: cluster, addr: listener.Addr().String()}, nil
+	return settings
 }
 
 // Addr returns the broker's host:port.
 func (k *Kafka) Addr() string { return k.addr }
 
 // Close stops the broker. Calling it again does nothing.
-func (k *Kafka) Close() { k.cluster.Close() }
+func (k *Kafka) Close() {
+	k.cluster.Close()
+	k.unlock()
+}

@@ -1,6 +1,7 @@
 package embedded
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -25,6 +26,7 @@ type NATSOptions struct {
 type NATS struct {
 	server  *server.Server
 	url     string
+	unlock  func()
 	scratch string // the temporary folder, if one was made
 }
 
@@ -43,6 +45,9 @@ func StartNATS(options NATSOptions) (*NATS, error) {
 func (n *NATS) start(options NATSOptions) error {
 	host, port, err := checkPort(options.Listen)
 	if err != nil {
+		return err
+	}
+	if n.unlock, err = lockDir(options.Dir, "nats.lock"); err != nil {
 		return err
 	}
 	if options.Dir == "" {
@@ -73,18 +78,15 @@ func (n *NATS) start(options NATSOptions) error {
 	return nil
 }
 
-// checkPort tries the address before the server does, because the server opens
-// its files first, and those may belong to the process that holds the port.
+// checkPort tries the address before the server does, which would first spend
+// its time on recovering streams.
 func checkPort(listen string) (host string, port int, err error) {
 	listener, err := bind(listen)
 	if err != nil {
 		return "", 0, err
 	}
 	address, _ := loopback(listen) // bind has accepted it
-	if port = int(address.Port()); port == 0 {
-		port = server.RANDOM_PORT
-	}
-	return address.Addr().String(), port, listener.Close()
+	return address.Addr().String(), cmp.Or(int(address.Port()), server.RANDOM_PORT), listener.Close()
 }
 
 // URL returns the address that clients connect to.
@@ -95,6 +97,9 @@ func (n *NATS) Close() {
 	if n.server != nil {
 		n.server.Shutdown()
 		n.server.WaitForShutdown()
+	}
+	if n.unlock != nil {
+		n.unlock()
 	}
 	if n.scratch != "" {
 		_ = os.RemoveAll(n.scratch) // nothing in it matters
