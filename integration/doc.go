@@ -1,0 +1,4 @@
+// Package integration tests the built monitor against Apache Kafka, with
+// clients from other projects at both ends. `make integration` runs the tests
+// that have the build tag "integration" and a name that starts TestIntegration.
+package integration
