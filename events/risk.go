@@ -27,8 +27,7 @@ type Violation struct {
 func (v *Violation) about() (Kind, string) { return KindViolation, v.Model }
 
 // Zone gives a model's place in the Basel traffic light: "green", "yellow" or
-// "red". It is published when the zone or the multiplier changes, and after a
-// restatement.
+// "red". It is published when the zone or the multiplier changes.
 type Zone struct {
 	Header
 	Model        string      `json:"model"`

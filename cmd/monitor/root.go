@@ -5,14 +5,18 @@ import "github.com/spf13/cobra"
 // subcommands are listed in the help in this order. Each writes results to
 // cmd.OutOrStdout and notes to cmd.ErrOrStderr, and ends when cmd.Context does.
 var subcommands = []func() *cobra.Command{
+	newDemoCommand,
+	newServeCommand,
 	newFeedCommand,
 	newWatchCommand,
+	newReplayCommand,
+	newFitCommand,
+	newModelsCommand,
 	newConfigCommand,
 	newVersionCommand,
 }
 
 func newRootCommand() *cobra.Command {
-	cobra.EnableCommandSorting = false
 	root := &cobra.Command{
 		Use:   "monitor",
 		Short: "Tailwatch, a streaming market-risk monitor",

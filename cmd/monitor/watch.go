@@ -16,7 +16,10 @@ import (
 )
 
 // localNATS is where serve puts its embedded server.
-const localNATS = "nats://127.0.0.1:4222"
+const (
+	localNATSAddress = "127.0.0.1:4222"
+	localNATS        = "nats://" + localNATSAddress
+)
 
 type watchFlags struct {
 	subscription alerts.Subscription

@@ -1,0 +1,137 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"path/filepath"
+	"strings"
+
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/collectors"
+	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/tailwatch/tailwatch/internal/config"
+	"github.com/tailwatch/tailwatch/internal/embedded"
+	"github.com/tailwatch/tailwatch/internal/service"
+	"github.com/tailwatch/tailwatch/internal/web"
+)
+
+type serveFlags struct {
+	embeddedKafka, embeddedNATS, dataDir string
+	acceptStateLoss                      bool
+}
+
+func newServeCommand() *cobra.Command {
+	var flags serveFlags
+	cmd := &cobra.Command{
+		Use:   "serve",
+		Short: "Run the monitor",
+		Long: `Read prices from Kafka, and publish violations, zones and capital to NATS, until
+interrupted. With neither broker configured, both run inside this process, on
+loopback: that suits one machine, and has no replicas.`,
+		Example: `  monitor serve
+  monitor serve --kafka kafka:9092 --nats nats://nats:4222 --config tailwatch.yaml`,
+		Args: cobra.NoArgs,
+		RunE: flags.run,
+	}
+	addConfigFlags(cmd, "kafka", "topic", "nats", "listen", "log-level", "log-format")
+	cmd.Flags().StringVar(&flags.embeddedKafka, "embedded-kafka", "", "run a Kafka broker on this `host:port` (default "+localKafka+", if no broker is configured)")
+	cmd.Flags().StringVar(&flags.embeddedNATS, "embedded-nats", "", "run a NATS server on this `host:port` (default "+localNATSAddress+", if no broker is configured)")
+	cmd.Flags().StringVar(&flags.dataDir, "data-dir", "tailwatch-data", "the `folder` in which embedded brokers keep prices, state and events")
+	cmd.Flags().BoolVar(&flags.acceptStateLoss, "accept-state-loss", false, "start even though the state bucket is lost and the event stream is not")
+	return cmd
+}
+
+func (f *serveFlags) run(cmd *cobra.Command, _ []string) error {
+	cfg, err := loadConfig(cmd)
+	if err != nil {
+		return err
+	}
+	if err := f.chooseBrokers(cfg); err != nil {
+		return err
+	}
+	log := newLogger(cmd.ErrOrStderr(), cfg.Log)
+	listener, err := listen(cfg.HTTP.Listen)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = listener.Close() }()
+
+	if f.embeddedKafka != "" {
+		kafka, err := embedded.StartKafka(embedded.KafkaOptions{Listen: f.embeddedKafka, Dir: filepath.Join(f.dataDir, "kafka"), Topic: cfg.Kafka.Topic})
+		if err != nil {
+			return fmt.Errorf("--embedded-kafka: %w", err)
+		}
+		defer kafka.Close()
+		cfg.Kafka.Brokers = []string{kafka.Addr()}
+		log.Info("running an embedded Kafka broker", "address", kafka.Addr(), "data_dir", f.dataDir)
+	}
+	if f.embeddedNATS != "" {
+		nats, err := embedded.StartNATS(embedded.NATSOptions{Listen: f.embeddedNATS, Dir: filepath.Join(f.dataDir, "nats")})
+		if err != nil {
+			return fmt.Errorf("--embedded-nats: %w", err)
+		}
+		defer nats.Close()
+		cfg.NATS.URL = nats.URL()
+		log.Info("running an embedded NATS server", "url", nats.URL(), "data_dir", f.dataDir)
+	}
+
+	log.Info("starting", "version", buildVersion(), "kafka", strings.Join(cfg.Kafka.Brokers, ","), "topic", cfg.Kafka.Topic,
+		"nats", config.RedactURL(cfg.NATS.URL), "http", "http://"+listener.Addr().String())
+	defer log.Info("stopped")
+	return runMonitor(cmd.Context(), listener, service.Options{Config: cfg, Log: log, AcceptStateLoss: f.acceptStateLoss})
+}
+
+// chooseBrokers settles which brokers are embedded. One configured alone is more
+// likely a mistake than a wish to keep the other's data on this machine.
+func (f *serveFlags) chooseBrokers(cfg *config.Config) error {
+	hasKafka, hasNATS := len(cfg.Kafka.Brokers) > 0, cfg.NATS.URL != ""
+	switch {
+	case !hasKafka && !hasNATS:
+		f.embeddedKafka, f.embeddedNATS = cmp.Or(f.embeddedKafka, localKafka), cmp.Or(f.embeddedNATS, localNATSAddress)
+	case hasKafka && f.embeddedKafka != "":
+		return usagef("Kafka brokers are configured and --embedded-kafka is given: leave out one of them")
+	case hasNATS && f.embeddedNATS != "":
+		return usagef("a NATS server is configured and --embedded-nats is given: leave out one of them")
+	case !hasKafka && f.embeddedKafka == "":
+		return usagef("NATS is configured and Kafka is not: give --kafka HOSTS, or --embedded-kafka %s to run a broker here", localKafka)
+	case !hasNATS && f.embeddedNATS == "":
+		return usagef("Kafka is configured and NATS is not: give --nats URL, or --embedded-nats %s to run a server here", localNATSAddress)
+	}
+	return nil
+}
+
+func listen(address string) (net.Listener, error) {
+	listener, err := net.Listen("tcp", address)
+	if err != nil {
+		return nil, fmt.Errorf("cannot serve HTTP: %w; choose another address with --listen", err)
+	}
+	return listener, nil
+}
+
+// runMonitor runs the service and its HTTP server until ctx ends or either fails.
+func runMonitor(ctx context.Context, listener net.Listener, options service.Options) error {
+	registry := prometheus.NewRegistry()
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	options.Registerer = registry
+	monitor := service.New(options)
+
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error { return monitor.Run(ctx) })
+	group.Go(func() error { return web.Serve(ctx, listener, web.Handler(registry, monitor.Ready)) })
+	return group.Wait()
+}
+
+func newLogger(w io.Writer, settings config.Log) *slog.Logger {
+	var level slog.Level
+	_ = level.UnmarshalText([]byte(settings.Level)) // the loader has checked it
+	if settings.Format == "json" {
+		return slog.New(slog.NewJSONHandler(w, &slog.HandlerOptions{Level: level}))
+	}
+	return slog.New(slog.NewTextHandler(w, &slog.HandlerOptions{Level: level}))
+}

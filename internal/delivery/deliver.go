@@ -1,0 +1,60 @@
+package delivery
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"time"
+
+	"github.com/tailwatch/tailwatch/alerts"
+	"github.com/tailwatch/tailwatch/internal/store"
+	"github.com/tailwatch/tailwatch/state"
+)
+
+// maxConflicts bounds the races that one series may lose in a row before the
+// whole batch is tried again later.
+const maxConflicts = 12
+
+// deliver takes one series through the commit sequence. With no inputs it only
+// finishes what is outstanding.
+func (c *Courier) deliver(ctx context.Context, name string, inputs []input) error {
+	for conflicts := 0; ; conflicts++ {
+		s, cached := c.cache.Get(name)
+		if !cached {
+			s = &series{Courier: c, name: name}
+		}
+		err := s.run(ctx, inputs)
+		if err == nil {
+			c.cache.Add(name, s)
+			c.resumed(name)
+			return nil
+		}
+		c.cache.Remove(name) // it may be ahead of the bucket, or behind it
+
+		if store.IsUnreadable(err) {
+			err = c.stopUnlessStale(ctx, s, inputs, err)
+		}
+		if !errors.Is(err, state.ErrConflict) && !errors.Is(err, alerts.ErrFenced) || conflicts == maxConflicts {
+			return err
+		}
+		c.Metrics.Conflicts.Inc()
+		select { // the first retry is at once; later ones let the other writer finish
+		case <-time.After(rand.N(time.Duration(conflicts*conflicts)*time.Millisecond + 1)): //nolint:gosec // only jitter
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+}
+
+// stopUnlessStale stops a series, unless another writer has replaced the head
+// that it was working from, and may have removed that head's pages.
+func (c *Courier) stopUnlessStale(ctx context.Context, s *series, inputs []input, cause error) error {
+	_, revision, err := c.Store.Head(ctx, s.name)
+	switch {
+	case err != nil && !store.IsUnreadable(err):
+		return err
+	case revision != s.revision:
+		return state.ErrConflict
+	}
+	return c.stop(ctx, s.name, inputs, cause)
+}

@@ -1,0 +1,73 @@
+package delivery
+
+import (
+	"context"
+
+	"github.com/tailwatch/tailwatch/consumers"
+	"github.com/tailwatch/tailwatch/events"
+	"github.com/tailwatch/tailwatch/internal/engine"
+	"github.com/tailwatch/tailwatch/internal/metrics"
+	"github.com/tailwatch/tailwatch/internal/store"
+	"github.com/tailwatch/tailwatch/market"
+)
+
+// input is a record, and the price in it or why there is none.
+type input struct {
+	store.Record
+	price      market.Price
+	unreadable error
+}
+
+func inputOf(record store.Record) input {
+	price, err := market.DecodeAt(record.Key, record.Value, record.Time())
+	return input{record, price, err}
+}
+
+// route sorts records by series, in their order. What cannot be taken as a
+// price goes to its partition's own series, which only rejects.
+func (c *Courier) route(ctx context.Context, records []consumers.Record) (map[string][]input, error) {
+	work, refused := map[string][]input{}, map[string]bool{}
+	for _, record := range records {
+		if record.Value == nil { // compaction's business: it names no date to withdraw
+			c.Metrics.Prices.WithLabelValues(metrics.Tombstone).Inc()
+			continue
+		}
+		in := inputOf(store.Record{
+			Mark:      store.Mark{Partition: record.Partition, Log: record.Log, Offset: record.Offset},
+			UnixMilli: record.Time.UnixMilli(), Key: record.Key, Value: record.Value,
+		})
+		name := in.price.Series
+		if in.unreadable == nil && work[name] == nil && !refused[name] {
+			admitted, err := c.admit(ctx, name, record.Partition)
+			if err != nil {
+				return nil, err
+			}
+			refused[name] = !admitted
+		}
+		if in.unreadable != nil || refused[name] {
+			name = events.PartitionSeries(record.Partition)
+		}
+		work[name] = append(work[name], in)
+	}
+	return work, nil
+}
+
+// admit reports whether a series exists, or there is room for it.
+func (c *Courier) admit(ctx context.Context, name string, partition int) (bool, error) {
+	if c.census.admit(name, partition) {
+		return true, nil
+	}
+	head, _, err := c.Store.Head(ctx, name) // the census may lag behind another monitor
+	if store.IsUnreadable(err) {
+		return true, nil
+	}
+	return head.Engine != nil, err
+}
+
+func (c *Courier) rejection(in input) engine.Finding {
+	reason := in.unreadable
+	if reason == nil {
+		reason = engine.TooManySeries(in.price.Series, c.Config.Limits.MaxSeries)
+	}
+	return engine.Rejection(c.Config.Kafka.Topic, in.Mark.Partition, in.Mark.Offset, in.Time(), in.Value, reason)
+}

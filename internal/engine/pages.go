@@ -1,0 +1,84 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/tailwatch/tailwatch/internal/codec"
+	"github.com/tailwatch/tailwatch/market"
+)
+
+// Page numbers here run from 0 to len(index), which stands for the open days.
+
+// seal moves the open days into a page.
+func (s *Series) seal() {
+	s.history.add(&page{
+		Previous: s.history.lastID(), Birth: s.head.Birth, Rewrites: s.head.Rewrites,
+		Days: s.head.Open, Tally: s.storedTally(),
+	}, s.panel.Returns())
+	s.head.Open = nil
+}
+
+// place is where a date is, or would be, in the history.
+type place struct {
+	page int
+	// day is nil if the date has no quote.
+	day *day
+	// later counts the days after the date.
+	later int
+}
+
+func (s *Series) locate(date market.Date) (place, error) {
+	index := s.history.index
+	number, _ := slices.BinarySearchFunc(index, date, func(e pageEntry, date market.Date) int { return cmp.Compare(e.Last, date) })
+	days, err := s.daysOf(number)
+	if err != nil {
+		return place{}, err
+	}
+	i, found := slices.BinarySearchFunc(days, date, func(d day, date market.Date) int { return cmp.Compare(d.Quote.Date, date) })
+	at := place{page: number, later: s.head.Tally.Days - i}
+	for _, entry := range index[:number] {
+		at.later -= entry.Days
+	}
+	if found {
+		at.day, at.later = &days[i], at.later-1
+	}
+	return at, nil
+}
+
+func (s *Series) daysOf(number int) ([]day, error) {
+	if number == len(s.history.index) {
+		return s.head.Open, nil
+	}
+	p, err := s.history.read(s.history.index[number].ID)
+	if err != nil {
+		return nil, err
+	}
+	return p.Days, nil
+}
+
+// daysFrom copies the days of a page and of all after it.
+func (s *Series) daysFrom(number int) ([]day, error) {
+	var all []day
+	for ; number <= len(s.history.index); number++ {
+		days, err := s.daysOf(number)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, days...)
+	}
+	return all, nil
+}
+
+// tallyBefore copies the state at the start of a page; the first has none.
+func (s *Series) tallyBefore(number int) (before tally, err error) {
+	if number == 0 {
+		return before, nil
+	}
+	p, err := s.history.read(s.history.index[number-1].ID)
+	if err != nil {
+		return before, err
+	}
+	err = codec.Decode(codec.Encode(p.Tally), &before)
+	return before, err
+}

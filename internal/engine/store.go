@@ -1,0 +1,150 @@
+package engine
+
+import (
+	"fmt"
+
+	"github.com/tailwatch/tailwatch/capital"
+	"github.com/tailwatch/tailwatch/internal/codec"
+	"github.com/tailwatch/tailwatch/market"
+)
+
+// head is the part of a series that every price rewrites.
+type head struct {
+	Plan  plan    `cbor:"1,keyasint"`
+	Sides sideSet `cbor:"2,keyasint"`
+	Tally tally   `cbor:"3,keyasint"`
+	// Open holds the days after LastPage.
+	Open     []day  `cbor:"4,keyasint"`
+	LastPage PageID `cbor:"5,keyasint"`
+	Birth    uint64 `cbor:"6,keyasint"`
+	Rewrites uint64 `cbor:"7,keyasint"`
+
+	// The rest is about what was published, so a correction does not rewind it.
+
+	// Live is unset while the series is being backfilled.
+	Live bool `cbor:"8,keyasint"`
+	// Lights holds the last zone published, by model and side.
+	Lights map[string]light `cbor:"9,keyasint,omitempty"`
+}
+
+// Snapshot is what to store for a series. Pages must be stored before Head, and
+// Superseded may be removed only after it.
+type Snapshot struct {
+	Head  []byte
+	Pages map[PageID][]byte
+	// Digest is nil if the stored one still holds.
+	Digest     []byte
+	Superseded []PageID
+	Summary    Summary
+}
+
+// Summary is how a series stands, for those who do not open it.
+type Summary struct {
+	Days     int         `json:"days"`
+	LastDate market.Date `json:"last_date"`
+	// Zone is the primary model's, on the side charged; empty before it forecasts.
+	Zone       capital.Zone `json:"zone,omitempty"`
+	Exceptions int          `json:"exceptions"`
+	// Fingerprint is that of the Settings under which the series was built.
+	Fingerprint uint64 `json:"fingerprint,string"`
+}
+
+// Save returns what has changed since the last Save. Once it is called, the
+// Archive must hold the pages returned, or the Series must be dropped.
+func (s *Series) Save() Snapshot {
+	h, stored := &s.history, s.head
+	stored.Tally, stored.LastPage = s.storedTally(), h.lastID()
+	snapshot := Snapshot{Head: codec.Encode(stored), Pages: h.unsaved, Superseded: h.superseded, Summary: s.summary()}
+	if h.digestStale {
+		snapshot.Digest = codec.Encode(digest{Index: h.index, Returns: h.digestReturns})
+	}
+	*h = history{archive: h.archive, index: h.index, lookback: h.lookback}
+	return snapshot
+}
+
+func (s *Series) summary() Summary {
+	t := &s.head.Tally
+	summary := Summary{Days: t.Days, LastDate: t.LastDate, Fingerprint: s.head.Plan.fingerprint()}
+	if s.panel.Forecasts() != nil {
+		summary.Exceptions = len(t.Exceptions[s.chargedSlot()])
+		summary.Zone = capital.TrafficLight(summary.Exceptions)
+	}
+	return summary
+}
+
+func (s *Series) storedTally() tally {
+	t := s.head.Tally
+	t.Models = s.panel.AppendState(nil)
+	return t
+}
+
+// Open continues a series from the Head of its last Snapshot. If that was built
+// under other settings, Open rebuilds it, and reports what changed.
+func Open(data []byte, settings Settings, archive Archive) (s *Series, rebuilt []Finding, err error) {
+	s = &Series{settings: settings, history: history{archive: archive}}
+	if err := codec.Decode(data, &s.head); err != nil {
+		return nil, nil, fmt.Errorf("%w: %w", ErrDamaged, err)
+	}
+	if s.head.Plan.fingerprint() != settings.Fingerprint() {
+		s.slots = s.head.Plan.slots(s.head.Sides)
+		if _, err := s.history.open(s.head.LastPage); err != nil {
+			return nil, nil, err
+		}
+		rebuilt, err = s.reconfigure()
+		return s, rebuilt, err
+	}
+	return s, nil, s.restore()
+}
+
+// restore brings the models to where the head left them.
+func (s *Series) restore() error {
+	stored := s.head.Tally
+	if s.head.Sides != s.head.Plan.sides(stored.Held) {
+		return fmt.Errorf("%w: the sides watched are not those held", ErrDamaged)
+	}
+	s.head.Plan = s.settings.plan() // equal, and shared with other series
+	if err := s.start(s.head.Sides); err != nil {
+		return err
+	}
+	returns, err := s.history.open(s.head.LastPage)
+	if err != nil {
+		return err
+	}
+	for _, d := range s.head.Open {
+		if d.Return != nil {
+			returns = append(returns, *d.Return)
+		}
+	}
+	return s.resume(stored, returns)
+}
+
+// resume puts a started series at a stored tally.
+func (s *Series) resume(t tally, returns []float64) error {
+	if err := s.panel.Restore(t.Models, returns); err != nil {
+		return fmt.Errorf("%w: %w", ErrDamaged, err)
+	}
+	if len(t.Exceptions) != len(s.slots) || sideHeld(t.Exposure)&^s.head.Sides != 0 {
+		return fmt.Errorf("%w: the counts of violations do not match the models", ErrDamaged)
+	}
+	t.Models = nil
+	s.head.Tally = t
+	return nil
+}
+
+// PagesOf reads and checks all the pages of a stored series, and returns their
+// ids, oldest first.
+func PagesOf(data []byte, archive Archive) ([]PageID, error) {
+	var stored head
+	if err := codec.Decode(data, &stored); err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
+	}
+	h := history{archive: archive}
+	if err := h.walk(stored.LastPage); err != nil {
+		return nil, err
+	}
+	ids := make([]PageID, 0, len(h.index))
+	for _, entry := range h.index {
+		ids = append(ids, entry.ID)
+	}
+	return ids, nil
+}

@@ -1,0 +1,153 @@
+// Package state keeps versioned, checksummed records in a JetStream key-value
+// bucket. Reads come from the leader, and writes can compare and set. A write
+// that fails for any reason but ErrConflict may have taken effect.
+package state
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/tailwatch/tailwatch/internal/natsconn"
+)
+
+// Bucket is safe for concurrent use.
+type Bucket struct {
+	js   jetstream.JetStream
+	name string
+}
+
+// Record is the value of a key.
+type Record struct {
+	// Value is nil if the key has none.
+	Value []byte
+	// Revision rises with every write to the bucket. It is 0 for a key that has
+	// never had a value, or was removed.
+	Revision uint64
+}
+
+// Headers of the message that holds a record.
+const (
+	noteHeader = "Tailwatch-Note"
+	// deletedHeader is on the marker that other clients leave for a deleted key.
+	deletedHeader = "KV-Operation"
+)
+
+// New refers to a bucket, which need not exist yet.
+func New(js jetstream.JetStream, name string) *Bucket { return &Bucket{js: js, name: name} }
+
+func (b *Bucket) streamName() string { return "KV_" + b.name }
+
+func (b *Bucket) subject(key string) string { return "$KV." + b.name + "." + key }
+
+func (b *Bucket) key(subject string) string { return strings.TrimPrefix(subject, b.subject("")) }
+
+// Ensure creates the bucket if it is missing, and leaves the settings of one
+// that exists alone. It refuses a bucket whose records expire.
+func (b *Bucket) Ensure(ctx context.Context, replicas int) error {
+	ctx, cancel := natsconn.Bound(ctx)
+	defer cancel()
+	stream, err := b.js.Stream(ctx, b.streamName())
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		_, err = b.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{
+			Bucket: b.name, Description: "Tailwatch series state", Replicas: replicas, Storage: jetstream.FileStorage,
+		})
+		return b.failed("create", "", err)
+	}
+	if err != nil {
+		return b.failed("open", "", err)
+	}
+	if age := stream.CachedInfo().Config.MaxAge; age > 0 {
+		return fmt.Errorf("%w: bucket %s drops records after %s, which would erase price history: remove its TTL", natsconn.ErrUnsuitable, b.name, age)
+	}
+	return nil
+}
+
+// Get reads a key. With ErrDamaged or ErrNewerFormat, it still gives the revision.
+func (b *Bucket) Get(ctx context.Context, key string) (Record, error) {
+	message, err := natsconn.LastFromLeader(ctx, b.js, b.streamName(), b.subject(key))
+	if err != nil || message == nil {
+		return Record{}, b.failed("read", key, err)
+	}
+	if message.Header.Get(deletedHeader) != "" {
+		return Record{Revision: message.Sequence}, nil
+	}
+	value, err := unseal(key, message.Data)
+	return Record{Value: value, Revision: message.Sequence}, b.failed("read", key, err)
+}
+
+// Put writes a key whatever it held.
+func (b *Bucket) Put(ctx context.Context, key string, value []byte) error {
+	_, err := b.write(ctx, key, value, "")
+	return err
+}
+
+// Swap writes a key only if it is still at a revision, and returns the new one.
+// The note, one short line of ASCII, is all that Watch sees of the record.
+func (b *Bucket) Swap(ctx context.Context, key string, value []byte, note string, revision uint64) (uint64, error) {
+	return b.write(ctx, key, value, note, jetstream.WithExpectLastSequencePerSubject(revision))
+}
+
+func (b *Bucket) write(ctx context.Context, key string, value []byte, note string, options ...jetstream.PublishOpt) (uint64, error) {
+	ctx, cancel := natsconn.Bound(ctx)
+	defer cancel()
+	message := nats.NewMsg(b.subject(key))
+	message.Data = seal(key, value)
+	if note != "" {
+		message.Header.Set(noteHeader, note)
+	}
+	ack, err := b.js.PublishMsg(ctx, message, options...)
+	if natsconn.IsConflict(err) {
+		err = ErrConflict
+	}
+	if err != nil {
+		return 0, b.failed("write", key, err)
+	}
+	return ack.Sequence, nil
+}
+
+// Remove erases a key, and leaves no marker.
+func (b *Bucket) Remove(ctx context.Context, key string) error {
+	ctx, cancel := natsconn.Bound(ctx)
+	defer cancel()
+	stream, err := b.js.Stream(ctx, b.streamName())
+	if err == nil {
+		err = stream.Purge(ctx, jetstream.WithPurgeSubject(b.subject(key)))
+	}
+	return b.failed("remove", key, err)
+}
+
+// Keys lists, sorted, the keys that match a filter with NATS wildcards.
+func (b *Bucket) Keys(ctx context.Context, filter string) ([]string, error) {
+	ctx, cancel := natsconn.Bound(ctx)
+	defer cancel()
+	stream, err := b.js.Stream(ctx, b.streamName())
+	if err != nil {
+		return nil, b.failed("list", filter, err)
+	}
+	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(b.subject(filter)))
+	if err != nil {
+		return nil, b.failed("list", filter, err)
+	}
+	keys := slices.Sorted(maps.Keys(info.State.Subjects))
+	for i, subject := range keys {
+		keys[i] = b.key(subject)
+	}
+	return keys, nil
+}
+
+func (b *Bucket) failed(action, key string, err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case key == "":
+		return fmt.Errorf("%s bucket %s: %w", action, b.name, err)
+	}
+	return fmt.Errorf("%s %s in bucket %s: %w", action, key, b.name, err)
+}
