@@ -53,16 +53,16 @@ func feed(t testing.TB, config Config, returns []float64) *Panel {
 	return panel
 }
 
-func fitOne(t testing.TB, name string, returns []float64) (Fitted, Forecast) {
+func fitOne(t testing.TB, name string, returns []float64) Fitted {
 	t.Helper()
-	fits, forecasts, err := Fit(configOf(t, name), returns)
+	fits, _, err := Fit(configOf(t, name), returns)
 	if err != nil {
 		t.Fatal(err)
 	}
 	if !fits[0].Converged {
 		t.Fatalf("%s: %s", name, fits[0].Reason)
 	}
-	return fits[0], forecasts[0]
+	return fits[0]
 }
 
 // process is a GJR-GARCH with unit-variance t shocks, or normal ones if nu is 0.

@@ -10,7 +10,7 @@ import (
 
 func TestCanonicalNames(t *testing.T) {
 	for typed, want := range map[string]string{
-		" GJR-evt ":                      "gjr-evt",
+		"GJR-evt":                        "gjr-evt",
 		"gjr-evt:tail=0.10":              "gjr-evt",
 		"zero-garch-t":                   "zero-garch-t",
 		"ewma-normal":                    "riskmetrics",

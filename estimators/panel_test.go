@@ -86,7 +86,7 @@ func TestRecoversSimulatedParameters(t *testing.T) {
 		"gjr-t":             equity,
 	} {
 		truth := map[string]float64{"mu": p.mu, "omega": p.omega, "alpha": p.alpha, "gamma": p.gamma, "beta": p.beta, "nu": p.nu}
-		fit, _ := fitOne(t, name, p.simulate(5, 20_000))
+		fit := fitOne(t, name, p.simulate(5, 20_000))
 		for i, got := range fit.Parameters {
 			want, stdError := truth[got.Name], fit.StdErrors[i]
 			if !(math.Abs(got.Value-want) < 3.5*stdError && stdError < 0.25*math.Abs(want)) {
@@ -103,7 +103,7 @@ func TestPersistenceStaysBelowOne(t *testing.T) {
 	for day := range returns {
 		returns[day] *= math.Exp(float64(day) / 100)
 	}
-	fit, _ := fitOne(t, "zero-garch-normal", returns)
+	fit := fitOne(t, "zero-garch-normal", returns)
 	near(t, "persistence of an exploding variance", fit.Parameters[1].Value+fit.Parameters[2].Value, 1-1e-6, 1e-12)
 }
 

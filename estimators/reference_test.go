@@ -9,7 +9,7 @@ import (
 
 // Fiorentini, Calzolari and Panattoni (1996), the usual benchmark for GARCH software.
 func TestDEMGBPBenchmark(t *testing.T) {
-	fit, _ := fitOne(t, "garch-normal", reference.Column(t, "data/dem-gbp.csv", "rate"))
+	fit := fitOne(t, "garch-normal", reference.Column(t, "data/dem-gbp.csv", "rate"))
 	for i, want := range []struct {
 		name                 string
 		value, plain, robust float64

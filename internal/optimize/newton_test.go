@@ -29,10 +29,12 @@ func (d *differenced) Derivatives(gradient, hessian []float64) {
 	copy(hessian, mat.DenseCopyOf(&h).RawMatrix().Data)
 }
 
+func square(x float64) float64 { return x * x }
+
 func TestKnownMinima(t *testing.T) {
 	inf := math.Inf(1)
 	plane := Region{Lower: []float64{-inf, -inf}, Upper: []float64{inf, inf}}
-	rosenbrock := func(x []float64) float64 { return 100*math.Pow(x[1]-x[0]*x[0], 2) + math.Pow(1-x[0], 2) }
+	rosenbrock := func(x []float64) float64 { return 100*square(x[1]-x[0]*x[0]) + square(1-x[0]) }
 	for name, c := range map[string]struct {
 		f           func([]float64) float64
 		region      Region
@@ -42,18 +44,22 @@ func TestKnownMinima(t *testing.T) {
 		"Rosenbrock, not convex": {rosenbrock, plane, []float64{0, 2}, []float64{1, 1}},
 		"Rosenbrock, bounded":    {rosenbrock, Region{Lower: plane.Lower, Upper: []float64{0.5, inf}}, []float64{-1.2, 1}, []float64{0.5, 0.25}},
 		"Nocedal and Wright, example 16.4": {
-			func(x []float64) float64 { return math.Pow(x[0]-1, 2) + math.Pow(x[1]-2.5, 2) },
+			func(x []float64) float64 { return square(x[0]-1) + square(x[1]-2.5) },
 			Region{[]float64{0, 0}, plane.Upper, []Constraint{{[]float64{1, -2}, -2}, {[]float64{-1, -2}, -6}, {[]float64{-1, 2}, -2}}},
-			[]float64{2, 0}, []float64{1.4, 1.7},
+			[]float64{2, 0},
+			[]float64{1.4, 1.7},
 		},
 		"a saddle, convex only along the constraint": {
 			func(x []float64) float64 { return -x[0] * x[1] },
 			Region{[]float64{0, 0}, plane.Upper, []Constraint{{[]float64{-1, -2}, -4}}},
-			[]float64{0.1, 0.5}, []float64{2, 1},
+			[]float64{0.1, 0.5},
+			[]float64{2, 1},
 		},
 		"undefined where the full step lands": {
 			func(x []float64) float64 { return x[0] - math.Log(x[0]) + x[1]*x[1] },
-			plane, []float64{10, 1}, []float64{1, 0},
+			plane,
+			[]float64{10, 1},
+			[]float64{1, 0},
 		},
 	} {
 		_, err := Newton(&differenced{f: c.f}, c.region, c.start)

@@ -103,7 +103,7 @@ func TestLikelihoodAgreesWithTheDefinition(t *testing.T) {
 	for _, r := range returns {
 		v = omega + alpha*squared + gamma*negative + beta*v
 		want += distuv.StudentsT{Mu: mu, Sigma: math.Sqrt(v * (nu - 2) / nu), Nu: nu}.LogProb(r)
-		squared, negative = math.Pow(r-mu, 2), math.Pow(min(r-mu, 0), 2)
+		squared, negative = (r-mu)*(r-mu), min(r-mu, 0)*(r-mu)
 	}
 	s := newSpec(constantMean{}, garch{asymmetric: true}, student{})
 	l := &likelihood{spec: &s, pass: newPass(&s, returns, 1)}

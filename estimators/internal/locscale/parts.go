@@ -92,7 +92,8 @@ type law interface {
 	estimates() (values, stdErrors []float64)
 }
 
-// parametric is embedded by a tail that is its own density, and by its law.
+// parametric is embedded by a tail or law that estimates nothing after the
+// likelihood, and whose parameters have no unit.
 type parametric struct{}
 
 func (parametric) rescale([]float64, float64) {}

@@ -23,9 +23,9 @@ func quantiles(xi float64, n int) []float64 {
 	return x
 }
 
-func fit(t *testing.T, losses []float64, share float64) *Tail {
+func fit(t *testing.T, losses []float64) *Tail {
 	t.Helper()
-	tail, err := Fit(losses, share)
+	tail, err := Fit(losses, 0.1)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -52,7 +52,7 @@ func TestDanishFireLosses(t *testing.T) {
 func TestRecoversTheDistribution(t *testing.T) {
 	const n, k = 50_000, 5000
 	for _, xi := range []float64{-0.2, 1e-7, 0.3} { // below -0.25 the Hessian has infinite variance
-		tail := fit(t, quantiles(xi, n), 0.1)
+		tail := fit(t, quantiles(xi, n))
 		forecast := tail.Forecast(0.99)
 		valueAtRisk := (math.Pow(0.01, -xi) - 1) / xi
 		got := []float64{tail.Xi, tail.Beta, forecast.VaR, forecast.ES}
@@ -69,7 +69,7 @@ func TestRecoversTheDistribution(t *testing.T) {
 }
 
 func TestDerivatives(t *testing.T) {
-	l := fit(t, quantiles(0.1, 500), 0.1).likelihood()
+	l := fit(t, quantiles(0.1, 500)).likelihood()
 	for _, xi := range []float64{-0.1, -5e-4, 0, 1e-5, 0.4} {
 		at, gradient, hessian := []float64{xi, 0.2}, make([]float64, 2), make([]float64, 4)
 		l.Value(at)
@@ -85,7 +85,7 @@ func TestDerivatives(t *testing.T) {
 
 // The expectile must balance the body and a fine grid over the fitted tail.
 func TestExpectileBalancesTheLaw(t *testing.T) {
-	tail := fit(t, quantiles(0.1, 1000), 0.1)
+	tail := fit(t, quantiles(0.1, 1000))
 	grid := quantiles(tail.Xi, 200_000)
 	for _, level := range []float64{0.7, 0.9, 0.99} { // below the threshold and above
 		e := tail.Forecast(level).Expectile
@@ -106,7 +106,7 @@ func TestExpectileBalancesTheLaw(t *testing.T) {
 func TestEmpiricalShortOfTheThreshold(t *testing.T) {
 	losses := quantiles(0.2, 100) // largest first
 	valueAtRisk, shortfall := losses[19], floats.Sum(losses[:20])/20
-	if got := fit(t, losses, 0.1).Forecast(0.8); got.VaR != valueAtRisk || !scalar.EqualWithinRel(got.ES, shortfall, 1e-12) {
+	if got := fit(t, losses).Forecast(0.8); got.VaR != valueAtRisk || !scalar.EqualWithinRel(got.ES, shortfall, 1e-12) {
 		t.Errorf("got %+v, want VaR %g and ES %g", got, valueAtRisk, shortfall)
 	}
 }
