@@ -93,7 +93,7 @@ func parseNumber(text string) (float64, bool) {
 func parseDuration(text string) (time.Duration, bool) {
 	if number, inDays := strings.CutSuffix(text, "d"); inDays {
 		days, err := strconv.ParseUint(number, 10, 16)
-		return time.Duration(days) * 24 * time.Hour, err == nil //nolint:gosec // 16 bits fit
+		return time.Duration(days) * 24 * time.Hour, err == nil
 	}
 	duration, err := time.ParseDuration(text)
 	return duration, err == nil
