@@ -16,13 +16,10 @@ type records struct {
 	reader *csv.Reader
 }
 
-func (f *file) records() (records, error) {
-	if bytes.HasPrefix(bytes.TrimSpace(f.text), []byte("[")) {
-		return records{}, f.fail(errors.New("it is a JSON array: write one message a line, as `jq -c '.[]'` does"))
-	}
+func (f *file) records() records {
 	reader := csv.NewReader(bytes.NewReader(f.text))
 	reader.FieldsPerRecord, reader.TrimLeadingSpace, reader.ReuseRecord = -1, true, true
-	return records{f, reader}, nil
+	return records{f, reader}
 }
 
 // next returns nil cells at the end. They are valid until the next call.

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -54,7 +55,7 @@ func open(path string, stdin io.Reader) (*file, error) {
 		raw, err = io.ReadAll(stdin)
 	} else {
 		f.name, f.stem = path, strings.TrimSuffix(filepath.Base(path), extension)
-		raw, err = os.ReadFile(path) //nolint:gosec // the user names the file
+		raw, err = os.ReadFile(path)
 	}
 	if cause, ok := errors.AsType[*fs.PathError](err); ok {
 		err = cause.Err
@@ -65,15 +66,23 @@ func open(path string, stdin io.Reader) (*file, error) {
 	if f.text, err = toUTF8(raw); err != nil {
 		return nil, f.fail(err)
 	}
-	f.jsonLines = strings.EqualFold(extension, ".jsonl") || strings.EqualFold(extension, ".ndjson") ||
-		bytes.HasPrefix(bytes.TrimSpace(f.text), []byte("{"))
+	start := f.text[:min(len(f.text), 4096)]
+	f.jsonLines = strings.EqualFold(extension, ".jsonl") || strings.EqualFold(extension, ".ndjson") || objectLine.Match(start)
+	if !f.jsonLines && bytes.IndexByte(start, 0) >= 0 || bytes.Contains(start, []byte("{\x00\"\x00")) {
+		return nil, f.fail(errors.New("it is not text, or is UTF-16 with no byte-order mark: save it as UTF-8"))
+	}
 	return f, nil
 }
+
+var (
+	// objectLine looks beyond the first line, which may be a damaged message.
+	objectLine     = regexp.MustCompile(`(?m)^\s*\{`)
+	arrayOfObjects = regexp.MustCompile(`^\s*\[\s*\{`)
+)
 
 // toUTF8 follows a byte-order mark, and gives old Mac line ends their line feed.
 func toUTF8(raw []byte) ([]byte, error) {
 	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), raw)
-	firstLine, _, hasLineFeed := bytes.Cut(text, []byte("\n"))
 	switch {
 	case err != nil:
 		return nil, err
@@ -81,11 +90,9 @@ func toUTF8(raw []byte) ([]byte, error) {
 		return nil, errors.New("it is compressed with gzip: unpack it first")
 	case bytes.HasPrefix(text, []byte("PK\x03\x04")):
 		return nil, errors.New("it is a spreadsheet or a zip archive: save it as CSV")
-	case bytes.IndexByte(firstLine, 0) >= 0:
-		return nil, errors.New("it is not text, or is UTF-16 with no byte-order mark: save it as UTF-8")
 	case len(bytes.TrimSpace(text)) == 0:
 		return nil, errors.New("it is empty")
-	case !hasLineFeed:
+	case bytes.IndexByte(text, '\n') < 0:
 		return bytes.ReplaceAll(text, []byte("\r"), []byte("\n")), nil
 	}
 	return text, nil
@@ -93,6 +100,9 @@ func toUTF8(raw []byte) ([]byte, error) {
 
 // read returns all the rows of the chosen series, oldest first.
 func (f *file) read(options Options) (*contents, error) {
+	if arrayOfObjects.Match(f.text) {
+		return nil, f.fail(errors.New("it is a JSON array: write one message a line, as `jq -c '.[]'` does"))
+	}
 	parse := f.readTable
 	if f.jsonLines {
 		parse = f.readMessages

@@ -95,8 +95,10 @@ func (c *contents) series(input engine.Input) ([]Series, error) {
 // returnOf returns nil for a close that has none before it.
 func returnOf(p market.Price, previous *float64, input engine.Input) (*float64, error) {
 	switch {
-	case p.Return != nil:
+	case p.Return != nil && input != engine.Differences:
 		return p.Return, nil
+	case p.Close == nil:
+		return nil, errors.New("it has a return but no close, which --input differences needs")
 	case input == engine.Returns:
 		return nil, errors.New(`the message has a close but no "return": leave out --input returns`)
 	case input != engine.Differences && *p.Close <= 0:

@@ -20,10 +20,7 @@ type table struct {
 }
 
 func (f *file) readTable(options Options) (*contents, error) {
-	records, err := f.records()
-	if err != nil {
-		return nil, err
-	}
+	records := f.records()
 	cells, headerLine, err := records.next()
 	if err != nil {
 		return nil, err
@@ -61,9 +58,23 @@ func (t *table) contents() *contents {
 		c.remarks = append(c.remarks, t.list(t.ret)+" holds simple or percentage returns, so log returns are computed from the closes")
 		t.ret = noColumn
 	}
-	c.format = t.layout.String()
+	c.format = t.String()
 	c.remark(t.emptyCells, "empty cell", "skipped")
+	if len(t.values) > 1 {
+		c.remarkOnEmpty(t.seriesNames)
+	}
 	return c
+}
+
+func (c *contents) remarkOnEmpty(columns []string) {
+	found := slices.Sorted(slices.Values(c.names()))
+	empty := slices.DeleteFunc(slices.Clone(columns), func(name string) bool {
+		_, ok := slices.BinarySearch(found, name)
+		return ok
+	})
+	if len(empty) > 0 {
+		c.remarks = append(c.remarks, "no values at all of "+list(empty))
+	}
 }
 
 // reverseLines turns a file that is newest first, so that rows of one date come
