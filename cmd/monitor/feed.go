@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -59,6 +60,7 @@ func (f *feedFlags) run(cmd *cobra.Command, paths []string) error {
 	if err := f.mark(prices, cmd.Flags().Changed("exposure")); err != nil {
 		return err
 	}
+	warnOfFuture(cmd, prices[len(prices)-1])
 	if f.dryRun {
 		return writePrices(cmd.OutOrStdout(), prices)
 	}
@@ -77,6 +79,18 @@ func (f *feedFlags) mark(prices []market.Price, withExposure bool) error {
 		}
 	}
 	return nil
+}
+
+// warnOfFuture does not refuse, since the monitor rejects such a price safely
+// and takes the others.
+func warnOfFuture(cmd *cobra.Command, newest market.Price) {
+	message, err := json.Marshal(newest)
+	if err == nil {
+		_, err = market.DecodeAt(nil, message, time.Now())
+	}
+	if err != nil {
+		cmd.PrintErrf("Warning: the monitor will reject the newest price of %q: %s\n", newest.Series, err)
+	}
 }
 
 func writePrices(w io.Writer, prices []market.Price) error {
