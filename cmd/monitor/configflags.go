@@ -31,8 +31,7 @@ func addConfigFlags(cmd *cobra.Command, names ...string) {
 
 // loadConfig loads the configuration of a command that called addConfigFlags.
 // Its errors are usage errors.
-func loadConfig(cmd *cobra.Command) (*config.Config, error) {
-	var overrides []config.Override
+func loadConfig(cmd *cobra.Command, overrides ...config.Override) (*config.Config, error) {
 	for _, flag := range keyFlags {
 		if given := cmd.Flags().Lookup(flag.name); given != nil && given.Changed {
 			overrides = append(overrides, config.Override{Source: "--" + flag.name, Key: flag.key, Value: given.Value.String()})

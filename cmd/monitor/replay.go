@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tailwatch/tailwatch/internal/config"
 	"github.com/tailwatch/tailwatch/internal/replay"
 )
 
@@ -24,7 +25,11 @@ order, like a topic, so it can hold corrections.`,
 	files := addFileFlags(cmd)
 	addConfigFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
-		cfg, err := loadConfig(cmd)
+		var overrides []config.Override
+		if files.input != "" {
+			overrides = append(overrides, config.Override{Source: "--input", Key: "defaults.input", Value: files.input})
+		}
+		cfg, err := loadConfig(cmd, overrides...)
 		if err != nil {
 			return err
 		}

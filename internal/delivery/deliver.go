@@ -39,7 +39,7 @@ func (c *Courier) deliver(ctx context.Context, name string, inputs []input) erro
 		}
 		c.Metrics.Conflicts.Inc()
 		select { // the first retry is at once; later ones let the other writer finish
-		case <-time.After(rand.N(time.Duration(conflicts*conflicts)*time.Millisecond + 1)): //nolint:gosec // only jitter
+		case <-time.After(rand.N(time.Duration(conflicts*conflicts)*time.Millisecond + 1)):
 		case <-ctx.Done():
 			return ctx.Err()
 		}

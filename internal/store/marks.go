@@ -31,8 +31,8 @@ func (marks *Marks) Advance(record Mark) {
 	if marks.Covers(record) {
 		return
 	}
-	others := slices.DeleteFunc(*marks, func(m Mark) bool { return m.Log == record.Log })
-	*marks = append(others[max(0, len(others)-maxMarks+1):], record)
+	kept := append(slices.DeleteFunc(*marks, func(m Mark) bool { return m.Log == record.Log }), record)
+	*marks = kept[max(0, len(kept)-maxMarks):]
 }
 
 // Origin says that an event is the Nth of those that a record caused. It
