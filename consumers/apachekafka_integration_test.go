@@ -11,7 +11,7 @@ import (
 	"github.com/tailwatch/tailwatch/internal/testkit/apachekafka"
 )
 
-func TestApacheKafka(t *testing.T) {
+func TestIntegrationApacheKafka(t *testing.T) {
 	broker := apachekafka.New(t, "auto.create.topics.enable=true")
 	// These come first and alone, and so warm the broker up for the crowd.
 	t.Run("producer creates a topic", func(t *testing.T) { autoCreation(t, newTopic(t, broker.Addr())) })

@@ -142,7 +142,7 @@ func remadeWhileStopped(length int) func(*testing.T, *topic) {
 	return func(_ *testing.T, p *topic) {
 		old, fresh := numbered("old", 3), numbered("new", length)
 		p.consumed(old...)
-		p.remake(1)
+		p.remake()
 		p.send(0, fresh...)
 		p.join()
 		p.store.expect(slices.Concat(old, fresh)...)
@@ -161,7 +161,7 @@ func remadeWithSameStart(_ *testing.T, p *topic) {
 	m := p.join()
 	p.store.expect("same", "old")
 	m.stop()
-	p.remake(1)
+	p.remake()
 	fill("new")
 	p.join()
 	p.store.expect("same", "old", "same", "new")
@@ -175,7 +175,7 @@ func remadeBeforeFirstBatch(t *testing.T, p *topic) {
 	if err := p.joinWith(func(context.Context) error { return errors.New("crash") }).wait(); err == nil {
 		t.Fatal("Run hid the handler's error")
 	}
-	p.remake(1)
+	p.remake()
 	p.send(0, "new")
 	p.join()
 	p.store.expect("new")

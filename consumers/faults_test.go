@@ -38,6 +38,7 @@ func TestFaults(t *testing.T) {
 		"broker restarts":             embeddedRestarts,
 		"broker starts late":          brokerStartsLate,
 		"broker freezes":              brokerFreezes,
+		"deleted topic stays deleted": staysDeleted,
 		"leaders move":                leadersMove,
 		"commits fail":                commitsFail,
 		"fetches are refused":         fetchesRefused,
@@ -110,6 +111,28 @@ func brokerFreezes(t *testing.T) {
 	}
 	for _, m := range members {
 		m.stop()
+	}
+}
+
+// staysDeleted has a rebalance come before the member's next look at the topic.
+func staysDeleted(t *testing.T) {
+	cluster, p := startCluster(t, kfake.AllowAutoTopicCreation())
+	p.create(1)
+	m := p.join()
+	m.awaitOwning(1)
+	cluster.ControlKey(kmsg.Heartbeat.Int16(), func(kmsg.Request) (kmsg.Response, error, bool) {
+		cluster.DropControl()
+		cluster.SleepControl(func() {
+			if err := cluster.DeleteTopic(p.name); err != nil {
+				t.Error(err)
+			}
+		})
+		return &kmsg.HeartbeatResponse{ErrorCode: kerr.RebalanceInProgress.Code}, nil, true
+	})
+	m.awaitErr("does not exist")
+	time.Sleep(sessionTimeout / 2)
+	if cluster.TopicInfo(p.name) != nil {
+		t.Error("the consumer had the topic created again")
 	}
 }
 
@@ -187,7 +210,7 @@ func remadeUnseen(length int) func(*testing.T) {
 		})
 		<-paused
 		time.Sleep(600 * time.Millisecond) // outlasts a fetch that the broker already holds
-		p.remake(1)
+		p.remake()
 		p.send(0, fresh...)
 		close(resume)
 		p.store.expect(slices.Concat(old, fresh)...)

@@ -47,6 +47,9 @@ func (g *generation) run(ctx context.Context) error {
 		g.health.leftGroup()
 		close(resigned)
 		<-idle
+		if current.Err() != nil {
+			g.quitIfTopicGone(ctx)
+		}
 		<-current.Done() // or a member about to leave would first join again
 	})
 	defer func() {

@@ -25,6 +25,7 @@ type membership struct {
 	handler Handler
 	size    int                // the topic's partitions before joining
 	joined  bool               // whether any generation began
+	end     context.CancelFunc // ends the membership
 	hangUp  context.CancelFunc // closes the connections to the coordinator
 }
 
@@ -32,18 +33,18 @@ type membership struct {
 func (m *membership) run(ctx context.Context) error {
 	line, hangUp := context.WithCancel(context.WithoutCancel(ctx))
 	defer hangUp()
-	m.hangUp = hangUp
 
 	var watcher sync.WaitGroup
 	defer watcher.Wait()
 	ctx, end := context.WithCancel(ctx)
 	defer end()
+	m.end, m.hangUp = end, hangUp
 	watcher.Go(func() {
 		defer end()
 		m.awaitResize(ctx)
 	})
 
-	group, err := kafka.NewConsumerGroup(m.groupConfig(cluster.Dialer(line), end))
+	group, err := kafka.NewConsumerGroup(m.groupConfig(cluster.Dialer(line)))
 	if err != nil {
 		return fmt.Errorf("configuring the Kafka consumer group: %w", err)
 	}
@@ -82,13 +83,25 @@ func (m *membership) awaitResize(ctx context.Context) {
 	}
 }
 
-func (m *membership) groupConfig(dialer *kafka.Dialer, end func()) kafka.ConsumerGroupConfig {
+// quitIfTopicGone stops kafka-go from joining the next generation, in which it
+// would ask the broker to create a topic that an operator has just deleted.
+func (m *membership) quitIfTopicGone(ctx context.Context) {
+	if _, err := m.client.Describe(ctx, false); errors.Is(err, cluster.ErrNoTopic) {
+		m.partitions.Store(0)
+	}
+	if m.partitions.Load() == 0 {
+		m.end()
+		m.hangUp()
+	}
+}
+
+func (m *membership) groupConfig(dialer *kafka.Dialer) kafka.ConsumerGroupConfig {
 	// kafka-go always asks the first broker that accepts, even a frozen one.
 	brokers := slices.Clone(m.config.Brokers)
 	rand.Shuffle(len(brokers), func(i, j int) { brokers[i], brokers[j] = brokers[j], brokers[i] })
 	return kafka.ConsumerGroupConfig{
 		ID: m.config.Group, Brokers: brokers, Dialer: dialer, Topics: []string{m.config.Topic},
-		GroupBalancers:    []kafka.GroupBalancer{checkedBalancer{size: m.size, resized: end}},
+		GroupBalancers:    []kafka.GroupBalancer{checkedBalancer{size: m.size, resized: m.end}},
 		StartOffset:       earliest,
 		HeartbeatInterval: m.config.pulse(),
 		SessionTimeout:    m.config.SessionTimeout,

@@ -19,7 +19,7 @@ const (
 
 // fetchBytes shares 4 MB between the fetches of all owned partitions.
 func fetchBytes(partitions int) int32 {
-	return int32(min(max((4<<20)/partitions, 32<<10), 1<<20)) //nolint:gosec // at most 1 MB
+	return int32(min(max((4<<20)/partitions, 32<<10), 1<<20))
 }
 
 // reader fetches one partition for one generation. It holds at most one fetch

@@ -88,10 +88,10 @@ func (p *topic) remove() {
 	must(p.t, err)
 }
 
-func (p *topic) remake(partitions int32) {
+func (p *topic) remake() {
 	p.t.Helper()
 	p.remove()
-	p.create(partitions)
+	p.create(1)
 }
 
 func (p *topic) send(partition int32, values ...string) {

@@ -3,47 +3,38 @@
 package integration
 
 import (
-	"maps"
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/tailwatch/tailwatch/events"
+	"github.com/tailwatch/tailwatch/internal/testkit/eventlog"
 	"github.com/tailwatch/tailwatch/market"
 )
 
-// eventLog holds each series' events in order, as the bytes that were printed.
-type eventLog map[string][]string
-
-func parseEvent(t *testing.T, line string) events.Event {
+func parseLog(t *testing.T, jsonLines string) eventlog.Log {
 	t.Helper()
-	event, err := events.Parse([]byte(line))
-	must(t, err)
-	return event
-}
-
-func newEventLog(t *testing.T, jsonLines string) eventLog {
-	t.Helper()
-	log := eventLog{}
+	log := eventlog.Log{}
 	for line := range strings.Lines(jsonLines) {
-		series := parseEvent(t, line).Header().Series
-		log[series] = append(log[series], line)
+		must(t, log.Add([]byte(strings.TrimSuffix(line, "\n"))))
 	}
 	return log
 }
 
 // published returns what the Python subscriber finds in the stream.
-func (d *deployment) published(t *testing.T) eventLog {
+func (d *deployment) published(t *testing.T) eventlog.Log {
 	t.Helper()
 	out, err := runSubscriber(t, d.nats.URL())
 	must(t, err)
-	return newEventLog(t, out)
+	return parseLog(t, out)
 }
 
-// replay returns what `monitor replay` prints for prices.
-func (d *deployment) replay(t *testing.T, prices []market.Price) eventLog {
+// requireReplay compares a log, byte for byte, with what `monitor replay` prints for prices.
+func (d *deployment) requireReplay(t *testing.T, log eventlog.Log, prices []market.Price) {
 	t.Helper()
-	return newEventLog(t, monitor.Run(t, "replay", "--config", d.config, writePrices(t, prices)))
+	replayed := parseLog(t, monitor.Run(t, "replay", "--config", d.config, writePrices(t, prices)))
+	if diff := log.Diff(replayed); diff != "" {
+		t.Errorf("the stream differs from replay: %s", diff)
+	}
 }
 
 func writePrices(t *testing.T, prices []market.Price) string {
@@ -56,47 +47,23 @@ func writePrices(t *testing.T, prices []market.Price) string {
 }
 
 // takeRejected removes the rejected events, which replay has no part in.
-func (log eventLog) takeRejected(t *testing.T) []*events.Rejected {
+func takeRejected(t *testing.T, log eventlog.Log) []*events.Rejected {
 	t.Helper()
 	var rejected []*events.Rejected
 	for partition := range partitions {
 		series := events.PartitionSeries(partition)
-		for _, line := range log[series] {
-			rejected = append(rejected, parseEvent(t, line).Data.(*events.Rejected))
-		}
+		rejected = append(rejected, eventlog.Of[*events.Rejected](t, log, series)...)
 		delete(log, series)
 	}
 	return rejected
 }
 
-// requireEqual compares byte for byte, and shows each series' first difference.
-func (log eventLog) requireEqual(t *testing.T, replayed eventLog) {
-	t.Helper()
-	got, want := slices.Sorted(maps.Keys(log)), slices.Sorted(maps.Keys(replayed))
-	if !slices.Equal(got, want) {
-		t.Fatalf("the stream has events of %q, replay of %q", got, want)
-	}
-	for series, got := range log {
-		want := replayed[series]
-		if len(got) != len(want) {
-			t.Errorf("%s: the stream has %d events, replay %d", series, len(got), len(want))
-		}
-		for i := range min(len(got), len(want)) {
-			if got[i] != want[i] {
-				t.Errorf("%s: event %d differs\nstream: %sreplay: %s", series, i+1, got[i], want[i])
-				break
-			}
-		}
-	}
-}
-
 // requireViolation looks for a known crash, so that two empty or idle logs
 // cannot pass for equal ones.
-func (log eventLog) requireViolation(t *testing.T, series, date string, side market.Side) {
+func requireViolation(t *testing.T, log eventlog.Log, series, date string, side market.Side) {
 	t.Helper()
-	for _, line := range log[series] {
-		v, ok := parseEvent(t, line).Data.(*events.Violation)
-		if ok && v.Primary && v.Level == 0.99 && v.Side == side && v.Date.String() == date {
+	for _, v := range eventlog.Of[*events.Violation](t, log, series) {
+		if v.Primary && v.Level == 0.99 && v.Side == side && v.Date.String() == date {
 			return
 		}
 	}

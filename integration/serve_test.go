@@ -34,10 +34,10 @@ func TestIntegrationOtherClientsGetTheEventsOfReplay(t *testing.T) {
 	prices := slices.Concat(before, after, dollar, sterling)
 	d.awaitCommitted(t, server, len(prices)+1)
 	log := d.published(t)
-	rejected := log.takeRejected(t)
-	log.requireEqual(t, d.replay(t, prices))
-	log.requireViolation(t, "EURCHF", francShock, market.Long)
-	log.requireViolation(t, "EURGBP", sterlingShock, market.Short)
+	rejected := takeRejected(t, log)
+	d.requireReplay(t, log, prices)
+	requireViolation(t, log, "EURCHF", francShock, market.Long)
+	requireViolation(t, log, "EURGBP", sterlingShock, market.Short)
 
 	if len(rejected) != 1 {
 		t.Fatalf("got %d rejected events, want 1", len(rejected))
@@ -70,8 +70,8 @@ func TestIntegrationRestartLosesAndDoublesNothing(t *testing.T) {
 	must(t, server.Stop())
 
 	log := d.published(t)
-	log.requireEqual(t, d.replay(t, prices))
-	log.requireViolation(t, "EURGBP", sterlingShock, market.Short)
+	d.requireReplay(t, log, prices)
+	requireViolation(t, log, "EURGBP", sterlingShock, market.Short)
 }
 
 func TestIntegrationFeedReachesApacheKafka(t *testing.T) {
@@ -89,6 +89,6 @@ func TestIntegrationFeedReachesApacheKafka(t *testing.T) {
 
 	d.awaitCommitted(t, d.serve(t), len(prices))
 	log := d.published(t)
-	log.requireEqual(t, d.replay(t, prices))
-	log.requireViolation(t, "EURCHF", francShock, market.Long)
+	d.requireReplay(t, log, prices)
+	requireViolation(t, log, "EURCHF", francShock, market.Long)
 }

@@ -14,7 +14,7 @@ const secondsPerDay = 24 * 60 * 60
 // DateOf returns the day that t shows in its own zone.
 func DateOf(t time.Time) Date {
 	year, month, day := t.Date()
-	return Date(time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Unix() / secondsPerDay) //nolint:gosec // five million years fit
+	return Date(time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Unix() / secondsPerDay)
 }
 
 // ParseDate reads YYYY-MM-DD, alone or at the start of a timestamp. The date

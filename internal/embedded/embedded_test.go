@@ -55,7 +55,7 @@ func TestDataSurvives(t *testing.T) {
 	defer cancel()
 	dir := t.TempDir()
 	for life, kill := range []bool{true, false, true, false} {
-		child := exec.CommandContext(ctx, os.Args[0]) //nolint:gosec // this test binary
+		child := exec.CommandContext(ctx, os.Args[0])
 		child.Env, child.Stderr = append(os.Environ(), childDir+"="+dir), os.Stderr
 		input, err := child.StdinPipe()
 		must(t, err)

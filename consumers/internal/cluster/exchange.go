@@ -65,9 +65,12 @@ func readResponse(r io.Reader, key protocol.ApiKey, version int16) (any, error) 
 
 // send makes one request, whose reader must yield an R.
 func send[R any](ctx context.Context, c *Client, timeout time.Duration, request *exchange) (*R, error) {
-	ctx, cancel := context.WithTimeout(ctx, timeout)
+	limited, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
-	message, err := c.transport.RoundTrip(ctx, c.brokers, request)
+	message, err := c.transport.RoundTrip(limited, c.brokers, request)
+	if err != nil && ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
 	if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, os.ErrDeadlineExceeded) {
 		return nil, fmt.Errorf("no answer within %v", timeout)
 	}
@@ -102,4 +105,4 @@ func codeError(code int16) error {
 }
 
 // wire converts a partition number, which came from Kafka as an int32.
-func wire(partition int) int32 { return int32(partition) } //nolint:gosec // see above
+func wire(partition int) int32 { return int32(partition) }

@@ -26,7 +26,7 @@ func batch(first int64, last int32, kept ...int32) []byte {
 		encoded.Records, encoded.NumRecords = record.AppendTo(encoded.Records), encoded.NumRecords+1
 	}
 	raw := encoded.AppendTo(nil)
-	binary.BigEndian.PutUint32(raw[lengthAt:], uint32(len(raw[lengthAt+4:]))) //nolint:gosec // a few bytes
+	binary.BigEndian.PutUint32(raw[lengthAt:], uint32(len(raw[lengthAt+4:])))
 	binary.BigEndian.PutUint32(raw[checksumAt:], crc32.Checksum(raw[attributesAt:], crc32.MakeTable(crc32.Castagnoli)))
 	return raw
 }
