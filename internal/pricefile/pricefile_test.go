@@ -88,7 +88,7 @@ var readable = []struct {
 	{"raw close", adjusted, options{Column: "Close"}, "f 2 close=400; f 3 close=200 split=4 dividend=0.5", ""},
 	{"exposure", "date,close,exposure\n2024-01-02,-1,-1e6\n2024-01-03,0,\n", options{}, "f 2 close=-1 exposure=-1e+06; f 3 close=0", ""},
 	{"returns", "date,return\n2024-01-02,-0.01\n", options{}, "f 2 return=-0.01", ""},
-	{"returns by flag", one, options{Input: engine.Returns}, "f 2 return=1.5; f 3 return=2", ""},
+	{"returns by flag", one, options{Input: engine.Returns}, "f 2 return=1.5; f 3 return=2", "if these are prices, leave out --input returns"},
 	{"log returns", "date,close,return\n2024-01-02,1,\n2024-01-03,2,0.69\n", options{}, "f 2 close=1; f 3 close=2 return=0.69", ""},
 	{"simple returns", "date,close,return\n2024-01-02,1.5,\n2024-01-03,2,0.3333\n", options{}, oneRead, "simple or percentage returns"},
 	{"percentages", "date,close,return\n2024-01-03,2,33.3\n2024-01-02,1.5,\n", options{}, oneRead, "simple or percentage returns"},

@@ -58,12 +58,22 @@ func (t *table) contents() *contents {
 		c.remarks = append(c.remarks, t.list(t.ret)+" holds simple or percentage returns, so log returns are computed from the closes")
 		t.ret = noColumn
 	}
+	if t.takesPricesForReturns() {
+		c.remarks = append(c.remarks, "every value in "+t.list(t.values...)+" is positive: if these are prices, leave out --input returns")
+	}
 	c.format = t.String()
 	c.remark(t.emptyCells, "empty cell", "skipped")
 	if len(t.values) > 1 {
 		c.remarkOnEmpty(t.seriesNames)
 	}
 	return c
+}
+
+// takesPricesForReturns needs the header's word too, since a list of losses is
+// all positive as well.
+func (t *table) takesPricesForReturns() bool {
+	return t.areReturns && t.means(t.values[0], slices.Concat(closeHeaders, adjustedHeaders)) &&
+		!slices.ContainsFunc(t.rows, func(r row) bool { return r.Return != nil && *r.Return <= 0 })
 }
 
 func (c *contents) remarkOnEmpty(columns []string) {
