@@ -29,11 +29,10 @@ summary, and go on serving until interrupted.`,
 	exit := cmd.Flags().Bool("exit", false, "end after the summary")
 	address := cmd.Flags().String("listen", "127.0.0.1:0", "the `host:port` to serve HTTP on; port 0 is any that is free")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		cfg, err := demo.Config()
+		cfg, err := demo.Config(config.Override{Source: "--listen", Key: "http.listen", Value: *address})
 		if err != nil {
-			return err
+			return usage(err)
 		}
-		cfg.HTTP.Listen = *address
 		return withTemporaryBrokers(cfg, func() error { return runDemo(cmd, cfg, *exit) })
 	}
 	return cmd

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -38,6 +39,7 @@ func usagef(format string, args ...any) error { return usage(fmt.Errorf(format, 
 func execute(ctx context.Context, root *cobra.Command) int {
 	started := false
 	onStart(root, func() { started = true })
+	root.SetFlagErrorFunc(explainNumber)
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return exitDone
@@ -51,6 +53,14 @@ func execute(ctx context.Context, root *cobra.Command) int {
 		return exitUsage
 	}
 	return exitFailed
+}
+
+// explainNumber puts the cure in place of strconv's account of a flag's bad number.
+func explainNumber(_ *cobra.Command, err error) error {
+	if bad, ok := errors.AsType[*strconv.NumError](err); ok && bad.Func == "ParseFloat" {
+		return errors.New(strings.TrimSuffix(err.Error(), bad.Error()) + "write a plain number, as in 0.99 or 1e7")
+	}
+	return err
 }
 
 // onStart has notify called when cmd, or a command below it, begins its work.

@@ -43,7 +43,7 @@ read. With no brokers configured, prices go to ` + localKafka + `.`,
 	flags.files = addFileFlags(cmd)
 	addConfigFlags(cmd, "kafka", "topic")
 	cmd.Flags().BoolVar(&flags.backfill, "backfill", false, "mark the prices as history, which trains the models and raises no alerts")
-	cmd.Flags().Float64Var(&flags.exposure, "exposure", 0, "the signed market `value` held, for each price that gives none")
+	cmd.Flags().Float64Var(&flags.exposure, "exposure", 0, "the signed market `value` held on every date sent, where the file gives none")
 	cmd.Flags().BoolVar(&flags.dryRun, "dry-run", false, "print the messages as JSON Lines, and send nothing")
 	return cmd
 }

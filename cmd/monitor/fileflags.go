@@ -110,3 +110,11 @@ func needsFiles(_ *cobra.Command, args []string) error {
 	}
 	return nil
 }
+
+// needsOneFile is the Args of a command that takes FILE.
+func needsOneFile(cmd *cobra.Command, args []string) error {
+	if len(args) > 1 {
+		return fmt.Errorf("it reads one file, and %d are named: run it once for each", len(args))
+	}
+	return needsFiles(cmd, args)
+}

@@ -33,7 +33,7 @@ riskmetrics forecasts in its place. "-" is standard input.`,
 		Example: `  monitor fit prices.csv
   monitor fit --model gjr-t --model hs:window=250 --level 0.95 --side both prices.csv
   monitor fit --input returns --model garch-normal --json returns.csv`,
-		Args: cobra.MatchAll(needsFiles, cobra.ExactArgs(1)),
+		Args: needsOneFile,
 		RunE: flags.run,
 	}
 	defaults := engine.DefaultSettings()

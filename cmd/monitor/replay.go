@@ -3,11 +3,13 @@ package main
 import (
 	"bufio"
 	"errors"
+	"io"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tailwatch/tailwatch/internal/config"
+	"github.com/tailwatch/tailwatch/internal/pricefile"
 	"github.com/tailwatch/tailwatch/internal/replay"
 )
 
@@ -37,8 +39,29 @@ order, like a topic, so it can hold corrections.`,
 		if err != nil {
 			return err
 		}
-		out := bufio.NewWriter(cmd.OutOrStdout())
-		return errors.Join(replay.Run(cmd.Context(), cfg, messages, time.Now(), out), out.Flush())
+		return printEvents(cmd, cfg, messages)
 	}
 	return cmd
+}
+
+func printEvents(cmd *cobra.Command, cfg *config.Config, messages []pricefile.Message) error {
+	written := &countingWriter{Writer: cmd.OutOrStdout()}
+	out := bufio.NewWriter(written)
+	if err := errors.Join(replay.Run(cmd.Context(), cfg, messages, time.Now(), out), out.Flush()); err != nil {
+		return err
+	}
+	if written.bytes == 0 {
+		cmd.PrintErrf("No events: a series forecasts once it has min_history returns (defaults.min_history is %d), and a backfill raises no alerts.\n", cfg.Defaults.MinHistory)
+	}
+	return nil
+}
+
+type countingWriter struct {
+	io.Writer
+	bytes int
+}
+
+func (w *countingWriter) Write(p []byte) (int, error) {
+	w.bytes += len(p)
+	return w.Writer.Write(p)
 }

@@ -103,6 +103,12 @@ func (f *serveFlags) chooseBrokers(cfg *config.Config) error {
 	case !hasNATS && f.embeddedNATS == "":
 		return usagef("Kafka is configured and NATS is not: give --nats URL, or --embedded-nats %s to run a server here", localNATSAddress)
 	}
+	if err := embedded.CheckAddress(f.embeddedKafka); err != nil {
+		return usagef("--embedded-kafka: %w", err)
+	}
+	if err := embedded.CheckAddress(f.embeddedNATS); err != nil {
+		return usagef("--embedded-nats: %w", err)
+	}
 	return nil
 }
 

@@ -29,8 +29,8 @@ type Override struct {
 	Value  string // a list has commas between its items
 }
 
-// Parse reads the text of a configuration file.
-func Parse(text []byte) (*Config, error) { return build("", text, nil) }
+// Parse reads the text of a configuration file, then the flags.
+func Parse(text []byte, flags ...Override) (*Config, error) { return build("", text, flags) }
 
 // Load reads a file, then the TAILWATCH_* variables, then the flags, each
 // overriding what came before. With no path it reads the file that

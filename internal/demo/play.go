@@ -17,8 +17,8 @@ import (
 )
 
 // Config returns the demo's configuration, without brokers.
-func Config() (*config.Config, error) {
-	return config.Parse([]byte("defaults: {side: both, exposure: 1e7, currency: EUR, calendar: target}"))
+func Config(flags ...config.Override) (*config.Config, error) {
+	return config.Parse([]byte("defaults: {side: both, exposure: 1e7, currency: EUR, calendar: target}"), flags...)
 }
 
 var errComplete = errors.New("every series has reached its last price")

@@ -9,6 +9,12 @@ import (
 	"strconv"
 )
 
+// CheckAddress says why a broker would refuse to listen on an address, or returns nil.
+func CheckAddress(listen string) error {
+	_, err := loopback(listen)
+	return err
+}
+
 // loopback reads host:port; the empty text means a free port. The brokers have
 // no authentication, so any host that another machine could reach is refused.
 func loopback(listen string) (netip.AddrPort, error) {
