@@ -10,8 +10,8 @@ import (
 	"unicode/utf8"
 )
 
-// MaxNameLength is the most characters that a series name may have.
-const MaxNameLength = 128
+// maxNameLength is the most characters that a series name may have.
+const maxNameLength = 128
 
 // partitionName matches the names under which rejected messages are published.
 var partitionName = regexp.MustCompile(`^__p[0-9]+$`)
@@ -21,8 +21,8 @@ func CheckName(name string) error {
 	switch length := utf8.RuneCountInString(name); {
 	case strings.TrimSpace(name) == "":
 		return errors.New("the series name is empty: give the series a name")
-	case length > MaxNameLength:
-		return fmt.Errorf("the series name has %d characters: shorten it to %d or fewer", length, MaxNameLength)
+	case length > maxNameLength:
+		return fmt.Errorf("the series name has %d characters: shorten it to %d or fewer", length, maxNameLength)
 	case !utf8.ValidString(name) || strings.ContainsRune(name, utf8.RuneError):
 		return fmt.Errorf("the series name %q is not valid UTF-8: send it as UTF-8", name)
 	case strings.ContainsFunc(name, unicode.IsControl):
