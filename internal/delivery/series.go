@@ -90,11 +90,10 @@ func (s *series) take(ctx context.Context, in input, mayWitness bool) error {
 	}
 	s.dirty, s.taken = true, append(s.taken, taken{in.Time(), result})
 
-	published := s.head.Origin
 	for i, finding := range result.Findings {
 		// Only state that was set back meets records whose events are out already.
-		if origin := (store.Origin{Log: in.Mark.Log, Offset: in.Mark.Offset, Nth: i + 1}); published.Precedes(origin) {
-			s.head.Origin = origin
+		if cause := (store.Cause{Log: in.Mark.Log, Offset: in.Mark.Offset, Nth: i + 1}); !s.head.Origin.Covers(cause) {
+			s.head.Origin = s.head.Origin.With(cause)
 			if err := s.enqueue(finding); err != nil {
 				return err
 			}

@@ -1,9 +1,6 @@
 package store
 
-import (
-	"fmt"
-	"slices"
-)
+import "slices"
 
 // Mark is the place of a record in Kafka.
 type Mark struct {
@@ -17,9 +14,9 @@ type Mark struct {
 // Marks holds the furthest record seen in each log, the latest log last.
 type Marks []Mark
 
-// maxMarks bounds the logs remembered: partitions that a series has come on,
-// times the times that the topic was made again.
-const maxMarks = 32
+// maxLogs bounds the logs remembered of one partition. No partition is ever
+// forgotten, since a producer that sets no key spreads a series over them all.
+const maxLogs = 8
 
 // Covers reports whether a record is at or before the mark of its log.
 func (marks Marks) Covers(record Mark) bool {
@@ -32,33 +29,15 @@ func (marks *Marks) Advance(record Mark) {
 		return
 	}
 	kept := append(slices.DeleteFunc(*marks, func(m Mark) bool { return m.Log == record.Log }), record)
-	*marks = kept[max(0, len(kept)-maxMarks):]
-}
-
-// Origin says that an event is the Nth of those that a record caused. It
-// travels with the event, so that the stream alone can tell which records have
-// had their events when the state has been set back.
-type Origin struct {
-	_      struct{} `cbor:",toarray"`
-	Log    uint64
-	Offset int64
-	Nth    int
-}
-
-const originFormat = "%x:%d:%d"
-
-func (o Origin) String() string { return fmt.Sprintf(originFormat, o.Log, o.Offset, o.Nth) }
-
-// ParseOrigin reads what String wrote. Any other text gives the zero Origin,
-// which is in no log.
-func ParseOrigin(text string) (o Origin) {
-	if _, err := fmt.Sscanf(text, originFormat, &o.Log, &o.Offset, &o.Nth); err != nil {
-		return Origin{}
+	logs := 0
+	for i, m := range slices.Backward(kept) {
+		if m.Partition != record.Partition {
+			continue
+		}
+		if logs++; logs > maxLogs {
+			kept = slices.Delete(kept, i, i+1)
+			break
+		}
 	}
-	return o
-}
-
-// Precedes reports whether o comes strictly before later, or is in another log.
-func (o Origin) Precedes(later Origin) bool {
-	return o.Log != later.Log || o.Offset < later.Offset || o.Offset == later.Offset && o.Nth < later.Nth
+	*marks = kept
 }

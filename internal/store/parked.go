@@ -22,6 +22,10 @@ type Record struct {
 	UnixMilli int64  `cbor:"2,keyasint"`
 	Key       []byte `cbor:"3,keyasint"`
 	Value     []byte `cbor:"4,keyasint"`
+	// Refusal is why the record is no price. With it, Value may be cut short.
+	Refusal string `cbor:"5,keyasint,omitempty"`
+	// Reread is set if the partition's Progress had reached the record before.
+	Reread bool `cbor:"6,keyasint,omitempty"`
 }
 
 // Time returns the record's timestamp.
