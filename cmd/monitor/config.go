@@ -7,16 +7,11 @@ import (
 )
 
 func newConfigCommand() *cobra.Command {
-	cmd := &cobra.Command{
+	return asGroup(&cobra.Command{
 		Use:     "config",
 		Short:   "Work with the configuration",
 		Example: "  monitor config check tailwatch.yaml",
-		// Without these two, cobra would answer a mistyped subcommand with help and success.
-		Args: cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
-	}
-	cmd.AddCommand(newConfigCheckCommand())
-	return cmd
+	}, newConfigCheckCommand())
 }
 
 func newConfigCheckCommand() *cobra.Command {

@@ -13,6 +13,7 @@ var subcommands = []func() *cobra.Command{
 	newFitCommand,
 	newModelsCommand,
 	newConfigCommand,
+	newStateCommand,
 	newVersionCommand,
 }
 
@@ -34,6 +35,24 @@ current, and publishes VaR violations, Basel zones and capital to NATS.`,
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {
 		completion.Example = "  source <(monitor completion bash)"
+		asGroup(completion)
+	}
+	root.InitDefaultHelpCmd()
+	if help, _, err := root.Find([]string{"help"}); err == nil {
+		help.Example, help.Args = "  monitor help serve", knownTopic
 	}
 	return root
+}
+
+// asGroup is for a command that only holds others. Without it, cobra would
+// answer a mistyped subcommand with help and success.
+func asGroup(cmd *cobra.Command, subcommands ...*cobra.Command) *cobra.Command {
+	cmd.Args, cmd.RunE = cobra.NoArgs, func(cmd *cobra.Command, _ []string) error { return cmd.Help() }
+	cmd.AddCommand(subcommands...)
+	return cmd
+}
+
+func knownTopic(help *cobra.Command, args []string) error {
+	_, _, err := help.Root().Find(args)
+	return err
 }

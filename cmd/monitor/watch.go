@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,14 +10,7 @@ import (
 	"github.com/tailwatch/tailwatch/alerts"
 	"github.com/tailwatch/tailwatch/events"
 	"github.com/tailwatch/tailwatch/internal/config"
-	"github.com/tailwatch/tailwatch/internal/natsconn"
 	"github.com/tailwatch/tailwatch/internal/render"
-)
-
-// localNATS is where serve puts its embedded server.
-const (
-	localNATSAddress = "127.0.0.1:4222"
-	localNATS        = "nats://" + localNATSAddress
 )
 
 type watchFlags struct {
@@ -57,13 +49,12 @@ func (f *watchFlags) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	url := cmp.Or(cfg.NATS.URL, localNATS)
-	js, err := natsconn.Connect(url)
+	js, err := connectNATS(cfg)
 	if err != nil {
-		return fmt.Errorf("%s: %w", config.RedactURL(url), err)
+		return err
 	}
 	defer js.Conn().Close()
-	cmd.PrintErrf("Watching stream %s at %s.\n", subscription.Stream, config.RedactURL(url))
+	cmd.PrintErrf("Watching stream %s at %s.\n", subscription.Stream, config.RedactURL(cfg.NATS.URL))
 	return alerts.Subscribe(cmd.Context(), js, subscription, func(message []byte) error { return f.print(cmd, message) })
 }
 

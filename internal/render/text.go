@@ -55,14 +55,18 @@ func withThousands(whole string) string {
 // padded makes text safe, and fills it to so many columns of a terminal.
 func padded(text string, columns int) string {
 	text = Text(text)
+	return text + strings.Repeat(" ", max(columns-columnsOf(text), 0))
+}
+
+func columnsOf(text string) (columns int) {
 	for _, r := range text {
 		switch kind := width.LookupRune(r).Kind(); {
 		case unicode.In(r, unicode.Mn, unicode.Me): // drawn on the letter before
 		case kind == width.EastAsianWide || kind == width.EastAsianFullwidth:
-			columns -= 2
+			columns += 2
 		default:
-			columns--
+			columns++
 		}
 	}
-	return text + strings.Repeat(" ", max(columns, 0))
+	return columns
 }

@@ -1,0 +1,57 @@
+package engine
+
+import (
+	"fmt"
+
+	"github.com/tailwatch/tailwatch/events"
+	"github.com/tailwatch/tailwatch/internal/codec"
+	"github.com/tailwatch/tailwatch/market"
+)
+
+// Inspect opens a series to be read, as it was built: it is never rebuilt.
+// Settings supplies only what the series does not store, such as its currency.
+func Inspect(data []byte, settings Settings, archive Archive) (*Series, error) {
+	var stored head
+	if err := codec.Decode(data, &stored); err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
+	}
+	if len(stored.Plan.Models) == 0 {
+		return nil, fmt.Errorf("%w: it names no model", ErrDamaged)
+	}
+	s := &Series{settings: stored.Plan.applyTo(settings), head: stored, history: history{archive: archive}}
+	if _, err := stored.Plan.panelConfig(stored.Sides); err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
+	}
+	return s, s.restore()
+}
+
+// applyTo is the reverse of Settings.plan.
+func (p plan) applyTo(s Settings) Settings {
+	s.Models, s.Levels, s.Side, s.Input, s.Maturity = p.Models, p.Levels, p.Side, p.Input, p.Maturity
+	s.Window, s.MinHistory, s.RefitEvery, s.Exposure = p.Window, p.MinHistory, p.RefitEvery, p.Exposure
+	s.Capital.Regime, s.Capital.Horizon, s.Capital.Scaling = p.Regime, p.Horizon, p.Scaling
+	return s
+}
+
+// Settings returns those under which the series runs.
+func (s *Series) Settings() Settings { return s.settings }
+
+// Latest returns the forecast and the charge that stand now, or nils before
+// the first forecast.
+func (s *Series) Latest() (*events.Forecast, *events.Capital) {
+	if s.panel.Forecasts() == nil {
+		return nil, nil
+	}
+	return s.forecast(), s.capital()
+}
+
+// Prices returns messages that would give a new series the same history.
+func (s *Series) Prices(name string) ([]market.Price, error) {
+	days, err := s.daysFrom(0)
+	prices := make([]market.Price, len(days))
+	for i, d := range days {
+		q := d.Quote
+		prices[i] = market.Price{Series: name, Date: q.Date, Close: q.Close, Return: q.Return, Split: q.Split, Dividend: q.Dividend, Exposure: q.Exposure}
+	}
+	return prices, err
+}
