@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -41,6 +43,12 @@ type rig struct {
 func newRig(t *testing.T, partitions int) *rig {
 	t.Helper()
 	t.Parallel()
+	return newBrokers(t, partitions)
+}
+
+// newBrokers is for a test's second rig.
+func newBrokers(t *testing.T, partitions int) *rig {
+	t.Helper()
 	r := &rig{t: t, kafkaDir: t.TempDir(), natsDir: t.TempDir()}
 	r.kafka = brokers.Kafka(t, embedded.KafkaOptions{Dir: r.kafkaDir, Topic: "prices", Partitions: partitions})
 	r.nats = brokers.NATS(t, "", r.natsDir)
@@ -75,11 +83,15 @@ func (r *rig) config(yaml string) *config.Config {
 
 func (r *rig) send(partition int32, prices ...market.Price) {
 	r.t.Helper()
+	r.produce(records(partition, prices)...)
+}
+
+func records(partition int32, prices []market.Price) []*kgo.Record {
 	records := make([]*kgo.Record, len(prices))
 	for i, price := range prices {
 		records[i] = &kgo.Record{Partition: partition, Key: []byte(price.Series), Value: synthetic.Message(price)}
 	}
-	r.produce(records...)
+	return records
 }
 
 func (r *rig) produce(records ...*kgo.Record) {
@@ -118,6 +130,38 @@ func (r *rig) expect(yaml string, prices []market.Price) {
 	}
 	if diff := r.drained().Diff(want); diff != "" {
 		r.t.Fatal(diff)
+	}
+}
+
+// requireAfresh checks that a series' events are those that it had before, and
+// then those of a new series with some prices, numbered on.
+func (r *rig) requireAfresh(before, now []string, prices []market.Price) {
+	r.t.Helper()
+	fresh := eventlog.Replay(r.t, r.config(quick), prices)[prices[0].Series]
+	if len(fresh) == 0 || !slices.Equal(unnumbered(now), unnumbered(slices.Concat(before, fresh))) {
+		r.t.Fatalf("there are %d events, which are not the %d from before and the %d of a new series", len(now), len(before), len(fresh))
+	}
+	for i, event := range now {
+		requireContains(r.t, event, fmt.Sprintf(`"seq":%d,`, i+1))
+	}
+}
+
+var numbering = regexp.MustCompile(`"id":"[^"]*"|"seq":\d+`)
+
+func unnumbered(events []string) []string {
+	stripped := make([]string, len(events))
+	for i, event := range events {
+		stripped[i] = numbering.ReplaceAllString(event, "")
+	}
+	return stripped
+}
+
+func requireContains(t *testing.T, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(text, part) {
+			t.Fatalf("%q is not in %s", part, text)
+		}
 	}
 }
 
@@ -170,6 +214,30 @@ func (m *monitor) logged() string {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	return m.log.String()
+}
+
+func (m *monitor) awaitLogged(parts ...string) {
+	m.t.Helper()
+	brokers.Await(m.t, func() error {
+		for _, part := range parts {
+			if !strings.Contains(m.logged(), part) {
+				return fmt.Errorf("%q has not been logged", part)
+			}
+		}
+		return nil
+	})
+}
+
+func awaitOnePartitionEach(t *testing.T, monitors ...*monitor) {
+	t.Helper()
+	brokers.Await(t, func() error {
+		for _, m := range monitors {
+			if lag := m.status().Lag; len(lag) != 1 {
+				return fmt.Errorf("a monitor has partitions %v", lag)
+			}
+		}
+		return nil
+	})
 }
 
 func (m *monitor) awaitReady() { m.t.Helper(); brokers.Await(m.t, m.Ready) }

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"flag"
 	"strings"
 	"testing"
 
@@ -14,7 +15,10 @@ import (
 	"github.com/tailwatch/tailwatch/internal/testkit/synthetic"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	_ = flag.Set("test.parallel", "12") // they mostly wait for the group to settle
+	goleak.VerifyTestMain(m)
+}
 
 func TestServeEqualsReplayAcrossARestart(t *testing.T) {
 	const yaml = "defaults: {side: both, window: 520, min_history: 480, exposure: 1e7}"
