@@ -29,7 +29,8 @@ type Query struct {
 	// Isolation Committed yields what applications should see. Uncommitted
 	// yields every record in the log, transaction markers included.
 	Isolation Isolation
-	// MaxBytes bounds the response, except that the first batch comes whole.
+	// MaxBytes bounds the response and, times maxInflation, what it decompresses
+	// to. Either may be passed by one batch, which comes whole.
 	MaxBytes int32
 	// Wait holds the request briefly if there is nothing to read.
 	Wait bool
@@ -51,8 +52,6 @@ type Fetched struct {
 	// Start is the partition's earliest offset.
 	Start int64
 }
-
-var decompressor = kgo.DefaultDecompressor()
 
 // Fetch reads one partition from its leader.
 func (c *Client) Fetch(ctx context.Context, query Query) (Fetched, error) {
@@ -118,8 +117,9 @@ func decode(query Query, response *kmsg.FetchResponseTopicPartition) (Fetched, e
 	if query.Isolation == Uncommitted {
 		options.IsolationLevel, options.KeepControlRecords = kgo.ReadUncommitted(), true
 	}
-	partition, next := kgo.ProcessFetchPartition(options, response, decompressor, nil)
-	if partition.Err != nil {
+	batches := &inflater{room: maxInflation * int(query.MaxBytes)}
+	partition, next := kgo.ProcessFetchPartition(options, response, batches, nil)
+	if partition.Err != nil && !batches.refused { // what was refused is fetched again
 		if len(partition.Records) == 0 {
 			return Fetched{}, fmt.Errorf("the records at offset %d cannot be decoded: %w", query.Offset, partition.Err)
 		}
