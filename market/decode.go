@@ -55,7 +55,7 @@ type message struct {
 	series                                field[string]
 	date                                  field[Date]
 	close, ret, split, dividend, exposure field[float64]
-	backfill, delete                      field[bool]
+	anchor, backfill, delete              field[bool]
 }
 
 func (m *message) read(given member) error {
@@ -77,6 +77,8 @@ func (m *message) read(given member) error {
 		return m.dividend.set(given, member.number)
 	case "exposure":
 		return m.exposure.set(given, member.number)
+	case "anchor":
+		return m.anchor.set(given, member.flag)
 	case "backfill":
 		return m.backfill.set(given, member.flag)
 	case "delete":
@@ -90,7 +92,7 @@ func (m *message) price(key []byte) (Price, error) {
 		Series: m.series.value, Date: m.date.value,
 		Close: m.close.pointer(), Return: m.ret.pointer(),
 		Split: m.split.pointer(), Dividend: m.dividend.pointer(), Exposure: m.exposure.pointer(),
-		Backfill: m.backfill.value, Delete: m.delete.value,
+		Anchor: m.anchor.value, Backfill: m.backfill.value, Delete: m.delete.value,
 	}
 	if !m.series.sent() {
 		if len(key) == 0 {

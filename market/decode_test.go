@@ -58,6 +58,7 @@ var readable = []struct {
 	{"zero close", "", with(`"close":0`), market.Price{Series: "X", Date: francDay, Close: new(0.0)}},
 	{"negative close", "", with(`"close":-1e100`), market.Price{Series: "X", Date: francDay, Close: new(-1e100)}},
 	{"return alone", "", with(`"return":0`), market.Price{Series: "X", Date: francDay, Return: new(0.0)}},
+	{"anchor", "", with(`"close":1,"anchor":true`), market.Price{Series: "X", Date: francDay, Close: new(1.0), Anchor: true}},
 	{"deletion", "", with(`"delete":true`), market.Price{Series: "X", Date: francDay, Delete: true}},
 	// 270 years with 65 leap days before 1970.
 	{"earliest date", "X", `{"date":"1700-01-01","close":1}`, market.Price{Series: "X", Date: -(270*365 + 65), Close: new(1.0)}},

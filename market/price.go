@@ -22,6 +22,10 @@ type Price struct {
 	// for a series of differences.
 	Exposure *float64 `json:"exposure,omitempty"`
 
+	// Anchor marks a close that only starts a run of returns, and may be on
+	// another scale than the closes sent before. If the date has a price
+	// already, that price stays.
+	Anchor bool `json:"anchor,omitempty"`
 	// Backfill marks history: it moves the state, and raises no alerts.
 	Backfill bool `json:"backfill,omitempty"`
 	// Delete withdraws the price of this date.

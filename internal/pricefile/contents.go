@@ -67,6 +67,8 @@ func (c *contents) dropRepeats() (err error) {
 }
 
 // addReturns puts the log return beside each close that follows a positive one.
+// The first close has none, so it is marked as an anchor: otherwise it would
+// correct the price that an earlier download gave on another scale.
 func (c *contents) addReturns() {
 	previous := map[string]float64{}
 	for i := range c.rows {
@@ -79,7 +81,7 @@ func (c *contents) addReturns() {
 				r.Return = &ret
 			}
 		}
-		previous[r.Series] = *r.Close
+		r.Anchor, previous[r.Series] = r.Return == nil, *r.Close
 	}
 }
 

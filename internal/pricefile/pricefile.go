@@ -164,7 +164,7 @@ func withoutRepeats(rows []row) ([]row, error) {
 		case !sameValues(kept[at], r):
 			return nil, conflict(kept[at], r)
 		case kept[at].Return == nil:
-			kept[at].Return = r.Return
+			kept[at].Return, kept[at].Anchor = r.Return, kept[at].Anchor && r.Anchor
 		}
 	}
 	return kept, nil

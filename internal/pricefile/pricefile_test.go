@@ -43,6 +43,9 @@ func brief(prices []market.Price) string {
 				line += fmt.Sprintf(" %s=%.6g", []string{"close", "return", "split", "dividend", "exposure"}[i], *value)
 			}
 		}
+		if p.Anchor {
+			line += " anchor"
+		}
 		lines = append(lines, line)
 	}
 	return strings.Join(lines, "; ")
@@ -83,7 +86,7 @@ var readable = []struct {
 	{"wide by series", wide, options{Series: []string{"LOW"}}, "LOW 2 close=7", ""},
 	{"long", long, options{}, "B 2 close=3; A 2 close=1; B 3 close=4", ""},
 	{"long by series and date", long, options{Series: []string{"B"}, To: january(2)}, "B 2 close=3", ""},
-	{"adjusted", adjusted, options{}, "f 2 close=100; f 3 close=200 return=0.693147", `ignoring "Close", "Split Ratio", "Ex-Dividend"`},
+	{"adjusted", adjusted, options{}, "f 2 close=100 anchor; f 3 close=200 return=0.693147", `ignoring "Close", "Split Ratio", "Ex-Dividend"`},
 	{"adjusted from a date", adjusted, options{From: january(3)}, "f 3 close=200 return=0.693147", ""},
 	{"raw close", adjusted, options{Column: "Close"}, "f 2 close=400; f 3 close=200 split=4 dividend=0.5", ""},
 	{"exposure", "date,close,exposure\n2024-01-02,-1,-1e6\n2024-01-03,0,\n", options{}, "f 2 close=-1 exposure=-1e+06; f 3 close=0", ""},
@@ -156,7 +159,7 @@ func TestPricesRefuses(t *testing.T) {
 func TestFilesMergeOldestFirst(t *testing.T) {
 	paths := write(t, "late.csv", "date,adj close\n2024-01-03,2\n2024-01-04,2\n", "early.csv", "date,adj close\n2024-01-02,1\n2024-01-03,2\n", "other.csv", one)
 	prices, err := pricefile.Prices(paths[:2], options{Series: []string{"X"}})
-	if got := brief(prices); got != "X 2 close=1; X 3 close=2 return=0.693147; X 4 close=2 return=0" {
+	if got := brief(prices); got != "X 2 close=1 anchor; X 3 close=2 return=0.693147; X 4 close=2 return=0" {
 		t.Errorf("got %s, %v", got, err)
 	}
 	_, err = pricefile.Prices(paths, options{Series: []string{"X"}})
