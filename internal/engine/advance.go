@@ -34,7 +34,12 @@ type tally struct {
 	Amounts []float64 `cbor:"11,keyasint"`
 	// Models is the panel's state. It is filled in only to be stored.
 	Models []byte `cbor:"12,keyasint"`
+	// Implied stands in for Close after a price that gave only a return.
+	Implied *float64 `cbor:"13,keyasint,omitempty"`
 }
+
+// begun reports whether any day has counted yet.
+func (t *tally) begun() bool { return t.EqualCloses > 0 }
 
 // start puts the series before its first day.
 func (s *Series) start(sides sideSet) error {
@@ -67,14 +72,29 @@ func (s *Series) advance(q quote) day {
 }
 
 func (s *Series) observe(today *day) {
-	t, q := &s.head.Tally, today.Quote
-	if today.Return = s.head.Plan.returnOf(q, t.Close); today.Return != nil {
+	t := &s.head.Tally
+	if today.Return = s.head.Plan.returnOf(today.Quote, cmp.Or(t.Close, t.Implied)); today.Return != nil {
 		// The day is judged before any model has seen it.
 		today.Violated = s.judge(*today.Return)
 		today.Fits = fitsOf(s.panel.Update(*today.Return))
 	}
 	today.Forecasts = s.figures()
+	s.book(t, *today)
+}
 
+// book moves a tally past a day that counts, in all that needs no model.
+func (s *Series) book(t *tally, d day) {
+	t.note(d, s.head.Plan.Input)
+	if len(d.Forecasts) > 0 {
+		charged := s.slotCharged(t.Exposure)
+		oneDay := s.head.Plan.amount(d.Forecasts[charged].VaR, s.slots[charged].side, valueOr(t.Exposure, 1))
+		t.Amounts = append(t.Amounts[max(0, len(t.Amounts)-capital.AveragingDays+1):], oneDay*math.Sqrt(float64(s.head.Plan.Horizon)))
+	}
+}
+
+// note takes a day's close and position.
+func (t *tally) note(d day, input Input) {
+	q, previous := d.Quote, cmp.Or(t.Close, t.Implied)
 	if q.Close == nil || !sameValue(q.Close, t.Close) {
 		t.EqualCloses = 0
 	}
@@ -82,14 +102,11 @@ func (s *Series) observe(today *day) {
 	if t.Exposure == nil && q.Exposure != nil {
 		t.Amounts = nil // they were per unit
 	}
-	t.Date, t.Close, t.Return, t.Exposure = q.Date, q.Close, today.Return, cmp.Or(q.Exposure, t.Exposure)
-	t.Held |= sideHeld(q.Exposure)
-
-	if today.Forecasts != nil {
-		charged := s.chargedSlot()
-		oneDay := s.head.Plan.amount(today.Forecasts[charged].VaR, s.slots[charged].side, valueOr(t.Exposure, 1))
-		t.Amounts = append(t.Amounts[max(0, len(t.Amounts)-capital.AveragingDays+1):], oneDay*math.Sqrt(float64(s.head.Plan.Horizon)))
+	if t.Implied = nil; q.Close == nil && input == Prices {
+		t.Implied = CloseAfter(previous, nil, d.Return)
 	}
+	t.Date, t.Close, t.Return, t.Exposure = q.Date, q.Close, d.Return, cmp.Or(q.Exposure, t.Exposure)
+	t.Held |= sideHeld(q.Exposure)
 }
 
 // judge counts a return against the standing forecasts, and lists those it violates.
@@ -111,9 +128,11 @@ func (s *Series) judge(ret float64) (violated []int) {
 	return violated
 }
 
-// chargedSlot returns the primary model's 99% forecast on the side of the
+func (s *Series) chargedSlot() int { return s.slotCharged(s.head.Tally.Exposure) }
+
+// slotCharged returns the primary model's 99% forecast on the side of an
 // exposure, or with no position on the first side watched.
-func (s *Series) chargedSlot() int {
-	side := cmp.Or(sideHeld(s.head.Tally.Exposure), s.head.Sides).list()[0]
+func (s *Series) slotCharged(exposure *float64) int {
+	side := cmp.Or(sideHeld(exposure), s.head.Sides).list()[0]
 	return slices.Index(s.slots, slot{model: s.head.Plan.Models[0], primary: true, side: side, level: CapitalLevel})
 }

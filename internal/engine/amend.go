@@ -2,85 +2,118 @@ package engine
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/tailwatch/tailwatch/events"
 	"github.com/tailwatch/tailwatch/market"
 )
 
-// amend takes in a message for a date that is not after the last.
+// amendment is a message for a date that is not after the last.
+type amendment struct {
+	place
+	// quote is what the date would hold afterwards, unless remove is set.
+	quote            quote
+	remove, backfill bool
+	// flaw is that of the new quote; counted is set if the old one has none.
+	flaw    *events.Quality
+	counted bool
+}
+
 func (s *Series) amend(price market.Price) (Result, error) {
 	at, err := s.locate(price.Date)
 	if err != nil {
 		return Result{}, err
 	}
-	p, q := s.head.Plan, quoteOf(price)
-	var flaw *events.Quality
-	if !price.Delete {
-		flaw = p.flaw(q)
+	p, t := s.head.Plan, &s.head.Tally
+	a := amendment{place: at, quote: p.revised(at.day, price), remove: price.Delete, backfill: price.Backfill}
+	a.counted = at.day != nil && p.flaw(at.day.Quote) == nil
+	if !a.remove {
+		a.flaw = p.flaw(a.quote)
 	}
-	counted := at.day != nil && p.flaw(at.day.Quote) == nil
+	late := at.later > s.settings.CorrectionWindow
 	switch {
-	case at.day == nil && price.Delete, at.day != nil && !price.Delete && p.repeats(q, *at.day):
+	case at.day == nil && a.remove, a.keepsPrice() && sameValue(a.quote.Exposure, at.day.Quote.Exposure):
 		return Result{Outcome: Repeated}, nil
-	case at.later > s.settings.CorrectionWindow:
-		return Result{Outcome: Unusable, Findings: []Finding{{q.Date, tooLate(at.later, s.settings.CorrectionWindow)}}}, nil
-	case flaw != nil && counted: // a good price outlasts a bad correction
-		return Result{Outcome: Unusable, Findings: []Finding{{q.Date, flaw}}}, nil
+	case a.flaw != nil && (a.counted || late): // a good price outlasts a bad correction
+		return unusable(price.Date, a.flaw), nil
+	case late:
+		return s.refuseLate(a)
+	case a.flaw == nil && !a.remove && (!t.begun() || price.Date > t.Date):
+		return s.extendAmongUnusable(a)
 	}
+	return s.correct(a)
+}
 
-	change, err := s.rewrite(at.page, 0, func(quotes []quote) []quote { return edited(quotes, q, price.Delete) })
+// keepsPrice reports whether at most the exposure changes.
+func (a amendment) keepsPrice() bool {
+	return a.day != nil && !a.remove && a.quote.equalButForExposure(a.day.Quote)
+}
+
+// correct makes an amendment, and reports what it altered.
+func (s *Series) correct(a amendment) (Result, error) {
+	sides := s.head.Sides
+	change, err := s.rewrite(a.page, 0, a.edit)
 	switch {
 	case err != nil:
 		return Result{}, err
-	case flaw != nil:
-		return Result{Outcome: Unusable, Findings: []Finding{{q.Date, flaw}}}, nil
-	case price.Delete && !counted:
+	case a.flaw != nil:
+		return unusable(a.quote.Date, a.flaw), nil
+	case !change.altered():
 		return Result{Outcome: Corrected}, nil
 	}
-	return s.corrected(price, counted, change)
+	from := a.quote.Date
+	if s.head.Sides != sides { // that side's whole past comes or goes
+		from = min(from, change.first)
+	}
+	findings := append(change.newDoubts(a.quote.Date), s.restate(a.reason(), from, change, !a.backfill)...)
+	return Result{Outcome: Corrected, Findings: findings}, nil
 }
 
-// corrected reports a correction that has been made.
-func (s *Series) corrected(price market.Price, counted bool, change restated) (Result, error) {
-	result, reason := Result{Outcome: Corrected}, "correction"
-	if price.Delete {
-		reason = "deletion"
-	} else if !counted {
-		reason = "late_price"
+func (a amendment) reason() string {
+	switch {
+	case a.remove:
+		return "deletion"
+	case a.counted:
+		return "correction"
 	}
-	at, err := s.locate(price.Date)
+	return "late_price"
+}
+
+// extendAmongUnusable takes a price after which no day counts, such as one that
+// replaces today's zero. It alters no past result, so it is simply a new day.
+func (s *Series) extendAmongUnusable(a amendment) (Result, error) {
+	var later []quote
+	_, err := s.rewrite(a.page, 0, func(quotes []quote) []quote {
+		quotes = a.edit(quotes)
+		i, _ := a.among(quotes)
+		later = quotes[i+1:]
+		return quotes[:i]
+	})
 	if err != nil {
 		return Result{}, err
 	}
-	if at.day != nil {
-		result.Findings = s.suspectJump(*at.day)
+	result, err := s.extend(a.quote, a.backfill)
+	if err != nil {
+		return Result{}, err
 	}
-	result.Findings = append(result.Findings, s.restatement(reason, price.Date, change))
-	if !price.Backfill {
-		s.head.Live = true
-		result.Findings = append(result.Findings, s.standing(nil)...)
+	for _, q := range later {
+		s.advance(q)
 	}
 	return result, nil
 }
 
-func tooLate(later, window int) *events.Quality {
-	return &events.Quality{Kind: "too_late", Detail: fmt.Sprintf(
-		"this changes a price %d observations back, and the limit is %d: raise correction_window and send it again", later, window)}
-}
-
-// edited puts a quote in its place, or takes its date out. A correction that
-// says nothing of the exposure leaves it as it was.
-func edited(quotes []quote, q quote, remove bool) []quote {
-	i, found := slices.BinarySearchFunc(quotes, q.Date, func(q quote, date market.Date) int { return cmp.Compare(q.Date, date) })
-	switch {
-	case found && remove:
-		return slices.Delete(quotes, i, i+1)
-	case found:
-		q.Exposure = cmp.Or(q.Exposure, quotes[i].Exposure)
-		quotes[i] = q
+// edit puts the quote in its place, or takes its date out.
+func (a amendment) edit(quotes []quote) []quote {
+	i, found := a.among(quotes)
+	if found {
+		quotes = slices.Delete(quotes, i, i+1)
+	}
+	if a.remove {
 		return quotes
 	}
-	return slices.Insert(quotes, i, q)
+	return slices.Insert(quotes, i, a.quote)
+}
+
+func (a amendment) among(quotes []quote) (int, bool) {
+	return slices.BinarySearchFunc(quotes, a.quote.Date, func(q quote, date market.Date) int { return cmp.Compare(q.Date, date) })
 }

@@ -12,6 +12,9 @@ import (
 // against the number of keys. Stored pages may have any length.
 const daysPerPage = 25
 
+// maxFetched is well above the 52 pages that a correction needs by default.
+const maxFetched = 128
+
 // PageID names a page by a hash of its content. Zero names none.
 type PageID uint64
 
@@ -63,6 +66,9 @@ type history struct {
 	digestReturns []float64
 	digestStale   bool
 
+	// fetched holds the pages read since the last Save, so that a run of
+	// corrections asks the archive for each only once.
+	fetched map[PageID][]byte
 	// The page last read, since a file fed again asks for the same one many times.
 	recentID PageID
 	recent   *page
@@ -80,12 +86,9 @@ func (h *history) read(id PageID) (*page, error) {
 	if h.recent != nil && h.recentID == id {
 		return h.recent, nil
 	}
-	data, ok := h.unsaved[id]
-	if !ok {
-		var err error
-		if data, err = h.archive.Page(id); err != nil {
-			return nil, err
-		}
+	data, err := h.fetch(id)
+	if err != nil {
+		return nil, err
 	}
 	p := new(page)
 	switch {
@@ -96,6 +99,24 @@ func (h *history) read(id PageID) (*page, error) {
 	}
 	h.recentID, h.recent = id, p
 	return p, nil
+}
+
+func (h *history) fetch(id PageID) ([]byte, error) {
+	if data, ok := h.unsaved[id]; ok {
+		return data, nil
+	}
+	if data, ok := h.fetched[id]; ok {
+		return data, nil
+	}
+	data, err := h.archive.Page(id)
+	if err != nil {
+		return nil, err
+	}
+	if h.fetched == nil || len(h.fetched) == maxFetched {
+		h.fetched = map[PageID][]byte{}
+	}
+	h.fetched[id] = data
+	return data, nil
 }
 
 func (h *history) add(p *page, returns []float64) {
@@ -125,8 +146,8 @@ func (h *history) truncate(pages int, returns []float64) {
 	h.digestReturns, h.digestStale = slices.Clone(returns), true
 }
 
-// returnsBefore collects the returns that the models need to resume at a page.
-func (h *history) returnsBefore(page int) ([]float64, error) {
+// collectReturns is returnsBefore from the pages themselves.
+func (h *history) collectReturns(page int) ([]float64, error) {
 	var returns []float64
 	for i := page - 1; i >= 0 && (h.lookback == 0 || len(returns) < h.lookback); i-- {
 		p, err := h.read(h.index[i].ID)

@@ -48,13 +48,13 @@ func (s *Series) locate(date market.Date) (place, error) {
 
 func (s *Series) daysOf(number int) ([]day, error) {
 	if number == len(s.history.index) {
-		return s.head.Open, nil
+		return s.head.Open, s.checkDays(s.head.Open)
 	}
 	p, err := s.history.read(s.history.index[number].ID)
 	if err != nil {
 		return nil, err
 	}
-	return p.Days, nil
+	return p.Days, s.checkDays(p.Days)
 }
 
 // daysFrom copies the days of a page and of all after it.
@@ -70,15 +70,31 @@ func (s *Series) daysFrom(number int) ([]day, error) {
 	return all, nil
 }
 
-// tallyBefore copies the state at the start of a page; the first has none.
+// tallyBefore copies the state at the start of a page. That of the first has
+// only the configured exposure.
 func (s *Series) tallyBefore(number int) (before tally, err error) {
 	if number == 0 {
-		return before, nil
+		return tally{Exposure: s.head.Plan.Exposure}, nil
 	}
 	p, err := s.history.read(s.history.index[number-1].ID)
 	if err != nil {
 		return before, err
 	}
-	err = codec.Decode(codec.Encode(p.Tally), &before)
-	return before, err
+	if err := codec.Decode(codec.Encode(p.Tally), &before); err != nil {
+		return before, err
+	}
+	return before, s.checkTally(before)
+}
+
+// stretchFrom returns the state at the start of a page, and all days since.
+func (s *Series) stretchFrom(number int) (tally, []day, error) {
+	before, err := s.tallyBefore(number)
+	if err != nil {
+		return before, nil, err
+	}
+	days, err := s.daysFrom(number)
+	if err == nil && !ascending(days) {
+		err = damaged("the pages are not in order of date")
+	}
+	return before, days, err
 }

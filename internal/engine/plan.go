@@ -26,6 +26,9 @@ type plan struct {
 }
 
 func (s Settings) plan() plan {
+	if s.Input != Yields {
+		s.Maturity = 0 // it has no effect
+	}
 	return plan{
 		Models: s.Models, Levels: s.Levels, Side: s.Side, Input: s.Input, Maturity: s.Maturity,
 		Window: s.Window, MinHistory: s.MinHistory, RefitEvery: s.RefitEvery, Exposure: s.Exposure,

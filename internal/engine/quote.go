@@ -44,6 +44,18 @@ func (p plan) returnOf(q quote, previousClose *float64) *float64 {
 	return new(math.Log(value) + math.Log(split) - math.Log(*previousClose)) // the ratio is out of range
 }
 
+// CloseAfter gives the close from which the next return is computed. A day that
+// has only a log return implies one, so that the move after it is not lost.
+func CloseAfter(previous, given, ret *float64) *float64 {
+	if given != nil || previous == nil || ret == nil {
+		return given
+	}
+	if implied := *previous * math.Exp(*ret); implied > 0 {
+		return finite(implied)
+	}
+	return nil
+}
+
 // takesReturn reports whether a quote's own return is used, not one computed.
 func (p plan) takesReturn(q quote) bool {
 	return q.Return != nil && (p.Input == Prices || p.Input == Returns)
@@ -64,19 +76,40 @@ func (p plan) amount(figure float64, side market.Side, exposure float64) float64
 // after every split or dividend.
 const returnTolerance = 1e-5
 
-// repeats reports whether a quote says nothing new about a stored day.
-func (p plan) repeats(q quote, stored day) bool {
+// samePrice reports whether a quote says nothing new about a stored day, but
+// perhaps for its exposure.
+func (p plan) samePrice(q quote, anchor bool, stored day) bool {
 	old := stored.Quote
-	if !sameValue(cmp.Or(q.Exposure, old.Exposure), old.Exposure) {
-		return false
-	}
-	if p.Input == Prices && q.Close != nil && q.Return != nil && stored.Return != nil {
+	switch {
+	case anchor && q.Return == nil && (p.Input == Prices || p.Input == Returns) && p.flaw(old) == nil:
+		return true
+	case p.takesReturn(q) && q.Close != nil && stored.Return != nil && p.flaw(q) == nil:
 		return math.Abs(*q.Return-*stored.Return) <= returnTolerance
 	}
 	return sameValue(q.Close, old.Close) &&
 		(q.Return == nil || sameValue(q.Return, old.Return)) &&
 		valueOr(q.Split, 1) == valueOr(old.Split, 1) &&
 		valueOr(q.Dividend, 0) == valueOr(old.Dividend, 0)
+}
+
+// revised gives the quote that a message makes of a stored day, which may be
+// nil. A message that says nothing of the exposure leaves it as it was.
+func (p plan) revised(stored *day, price market.Price) quote {
+	q := quoteOf(price)
+	if stored == nil {
+		return q
+	}
+	if p.samePrice(q, price.Anchor, *stored) {
+		q = stored.Quote
+	}
+	q.Exposure = cmp.Or(price.Exposure, stored.Quote.Exposure)
+	return q
+}
+
+// equalButForExposure compares two quotes exactly.
+func (q quote) equalButForExposure(other quote) bool {
+	return q.Date == other.Date && sameValue(q.Close, other.Close) && sameValue(q.Return, other.Return) &&
+		sameValue(q.Split, other.Split) && sameValue(q.Dividend, other.Dividend)
 }
 
 func sameValue(a, b *float64) bool { return a == b || a != nil && b != nil && *a == *b }

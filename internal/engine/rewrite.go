@@ -1,101 +1,126 @@
 package engine
 
-import (
-	"fmt"
-	"slices"
-
-	"github.com/tailwatch/tailwatch/events"
-	"github.com/tailwatch/tailwatch/market"
-)
-
-// restated is the effect of running part of the history again.
-type restated struct {
-	// from is the first date that was run again.
-	from             market.Date
-	withdrawn, added []events.ViolationID
-}
+import "slices"
 
 // rewrite goes back to the start of a page, edits the quotes from there on, and
-// runs them again under the plan in the head, on an extra side if one is given.
+// runs them again under the settings' plan, on an extra side if one is given.
+// That plan may differ from the head's only if the page is the first.
 func (s *Series) rewrite(page int, extra sideSet, edit func([]quote) []quote) (restated, error) {
-	before, err := s.tallyBefore(page)
+	before, days, err := s.stretchFrom(page)
 	if err != nil {
 		return restated{}, err
 	}
-	days, err := s.daysFrom(page)
-	if err != nil {
-		return restated{}, err
-	}
+	change, plan := restated{old: s.account(before, days)}, s.settings.plan()
 	quotes := make([]quote, len(days))
 	for i, d := range days {
 		quotes[i] = d.Quote
 	}
-	quotes = edit(quotes)
-	sides := s.head.Plan.sides(extra | before.Held | s.sidesHeld(quotes))
-	if sides != s.head.Sides && page > 0 {
+	if quotes = edit(quotes); len(days) > 0 {
+		change.first = days[0].Quote.Date
+	}
+	sides := plan.sides(extra | before.Held | plan.sidesHeld(quotes))
+	sameModels := sides == s.head.Sides && plan.fingerprint() == s.head.Plan.fingerprint()
+	if !sameModels && page > 0 {
 		return s.rewrite(0, extra, edit) // a side needs forecasts from the very start
 	}
+	if s.head.Plan = plan; page == 0 {
+		before.Exposure = plan.Exposure
+	}
 
-	old, err := s.violationIDs(days)
-	if err != nil {
-		return restated{}, err
+	if sameModels && slices.EqualFunc(days, quotes, func(d day, q quote) bool { return d.Quote.equalButForExposure(q) }) {
+		for i := range days {
+			days[i].Quote = quotes[i]
+		}
+		err = s.revalue(page, before, days)
+	} else {
+		days, err = s.rerun(page, sides, before, quotes)
 	}
-	if err := s.rewind(page, sides, before); err != nil {
-		return restated{}, err
-	}
-	days = days[:0]
-	for _, q := range quotes {
-		days = append(days, s.advance(q))
-	}
-	now, err := s.violationIDs(days)
-	change := restated{withdrawn: without(old, now), added: without(now, old)}
-	if len(quotes) > 0 {
-		change.from = quotes[0].Date
-	}
+	change.now = s.account(before, days)
 	return change, err
 }
 
 func unedited(quotes []quote) []quote { return quotes }
 
-func (s *Series) sidesHeld(quotes []quote) (held sideSet) {
+func (p plan) sidesHeld(quotes []quote) (held sideSet) {
 	for _, q := range quotes {
-		if s.head.Plan.flaw(q) == nil {
+		if p.flaw(q) == nil {
 			held |= sideHeld(q.Exposure)
 		}
 	}
 	return held
 }
 
-// rewind drops a page and all after it, and resumes from the tally before it.
-func (s *Series) rewind(page int, sides sideSet, before tally) error {
+// rerun replaces a page and all after it with the days that the quotes give.
+func (s *Series) rerun(page int, sides sideSet, before tally, quotes []quote) ([]day, error) {
 	if err := s.start(sides); err != nil {
-		return err
+		return nil, err
 	}
 	returns, err := s.history.returnsBefore(page)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	s.history.truncate(page, returns)
 	s.head.Open = nil
 	s.head.Rewrites++
-	if page == 0 {
-		return nil
+	if page > 0 {
+		if err := s.resume(before, returns); err != nil {
+			return nil, err
+		}
 	}
-	return s.resume(before, returns)
+	days := make([]day, len(quotes))
+	for i, q := range quotes {
+		days[i] = s.advance(q)
+	}
+	return days, nil
+}
+
+// revalue is rerun for days in which only exposures have changed. No model sees
+// those, so the stored fits and forecasts stand.
+func (s *Series) revalue(first int, t tally, days []day) error {
+	h := &s.history
+	returns, err := h.returnsBefore(len(h.index))
+	if err != nil {
+		return err
+	}
+	var pages []page
+	for _, entry := range h.index[first:] {
+		p, err := h.read(entry.ID)
+		if err != nil {
+			return err
+		}
+		pages = append(pages, *p)
+	}
+	h.truncate(first, returns)
+	s.head.Rewrites++
+	for _, p := range pages {
+		p.Previous, p.Rewrites = h.lastID(), s.head.Rewrites
+		p.Days, days = days[:len(p.Days)], days[len(p.Days):]
+		s.rebook(&t, p.Days, &p.Tally)
+		h.add(&p, returns)
+	}
+	s.rebook(&t, days, &s.head.Tally)
+	copy(s.head.Open, days)
+	return nil
+}
+
+// rebook moves t past some days, and copies what depends on exposures to the
+// tally at their end.
+func (s *Series) rebook(t *tally, days []day, end *tally) {
+	for _, d := range days {
+		if s.head.Plan.flaw(d.Quote) == nil {
+			s.book(t, d)
+		}
+	}
+	end.Exposure, end.Held, end.Amounts = t.Exposure, t.Held, t.Amounts
 }
 
 // reconfigure rebuilds the series under its settings' plan.
 func (s *Series) reconfigure() ([]Finding, error) {
-	s.head.Plan = s.settings.plan()
 	change, err := s.rewrite(0, 0, unedited)
-	if err != nil || s.head.Tally.Days == 0 {
+	if err != nil || !change.altered() {
 		return nil, err
 	}
-	findings := []Finding{s.restatement("configuration", change.from, change)}
-	if s.head.Live {
-		findings = append(findings, s.standing(nil)...)
-	}
-	return findings, nil
+	return append(change.disused(), s.restate("configuration", change.first, change, s.head.Live)...), nil
 }
 
 // watchSideOf gives the series a past on the side of a quote's exposure, if it
@@ -105,48 +130,8 @@ func (s *Series) watchSideOf(q quote) ([]Finding, error) {
 		return nil, nil
 	}
 	change, err := s.rewrite(0, sideHeld(q.Exposure), unedited)
-	if err != nil || len(change.added) == 0 {
+	if err != nil || len(change.now.violations) == len(change.old.violations) {
 		return nil, err
 	}
-	return []Finding{s.restatement("side_change", change.from, change)}, nil
-}
-
-func (s *Series) violationIDs(days []day) ([]events.ViolationID, error) {
-	var ids []events.ViolationID
-	for _, d := range days {
-		for _, i := range d.Violated {
-			if i < 0 || i >= len(s.slots) {
-				return nil, fmt.Errorf("%w: %s has a violation of an unknown forecast", ErrDamaged, d.Quote.Date)
-			}
-			ids = append(ids, events.ViolationID{Date: d.Quote.Date, Model: s.slots[i].model, Side: s.slots[i].side, Level: s.slots[i].level})
-		}
-	}
-	return ids, nil
-}
-
-// without returns the ids that are not among others; never nil, so that JSON has a list.
-func without(ids, others []events.ViolationID) []events.ViolationID {
-	excluded := make(map[events.ViolationID]bool, len(others))
-	for _, id := range others {
-		excluded[id] = true
-	}
-	return slices.DeleteFunc(append([]events.ViolationID{}, ids...), func(id events.ViolationID) bool { return excluded[id] })
-}
-
-func (s *Series) restatement(reason string, from market.Date, change restated) Finding {
-	event := &events.Restatement{Reason: reason, From: from, Withdrawn: newest(change.withdrawn), Added: newest(change.added)}
-	event.Omitted = len(change.withdrawn) + len(change.added) - len(event.Withdrawn) - len(event.Added)
-	return Finding{max(s.head.Tally.LastDate, from), event}
-}
-
-// newest cuts a list to 256 KiB of JSON, so that two fit well within a NATS message.
-func newest(ids []events.ViolationID) []events.ViolationID {
-	const perEntry = len(`{"date":"2006-01-02","model":"","side":"short","level":0.999999},`)
-	room := 256 << 10
-	for i, id := range slices.Backward(ids) {
-		if room -= perEntry + len(id.Model); room < 0 {
-			return ids[i+1:]
-		}
-	}
-	return ids
+	return []Finding{s.restatement("side_change", change.first, change)}, nil
 }

@@ -55,6 +55,10 @@ type Result struct {
 	Refits, FailedRefits int
 }
 
+func unusable(date market.Date, why *events.Quality) Result {
+	return Result{Outcome: Unusable, Findings: []Finding{{date, why}}}
+}
+
 // New starts a series with no history. Its pages will differ from those of any
 // earlier series of the same name that had another birth.
 func New(settings Settings, archive Archive, birth uint64) (*Series, error) {
@@ -78,7 +82,7 @@ func (s *Series) Apply(price market.Price) (Result, error) {
 func (s *Series) extend(q quote, backfill bool) (Result, error) {
 	if flaw := s.head.Plan.flaw(q); flaw != nil {
 		s.advance(q) // kept, so that a repeat is known and another input can use it
-		return Result{Outcome: Unusable, Findings: []Finding{{q.Date, flaw}}}, nil
+		return unusable(q.Date, flaw), nil
 	}
 	restated, err := s.watchSideOf(q)
 	if err != nil {

@@ -172,9 +172,7 @@ func TestAShockDoesNotMoveTheForecastThatJudgesIt(t *testing.T) {
 		if next := only[*events.Forecast](findings)[0].Forecasts[hs]; *next.ES < *standing[hs].ES+0.04 {
 			t.Errorf("day %d: the shock did not reach the next forecast, whose ES is %v", shockDay, *next.ES)
 		}
-		order := kinds(findings)
-		if !slices.IsSortedFunc(order, func(a, b events.Kind) int { return slices.Index(events.Kinds(), a) - slices.Index(events.Kinds(), b) }) ||
-			slices.Contains(order, events.KindRefit) != (shockDay == 530) {
+		if order := kinds(findings); !inOrder(findings) || slices.Contains(order, events.KindRefit) != (shockDay == 530) {
 			t.Errorf("day %d: events in the order %v", shockDay, order)
 		}
 	}

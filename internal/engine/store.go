@@ -86,6 +86,9 @@ func Open(data []byte, settings Settings, archive Archive) (s *Series, rebuilt [
 		return nil, nil, fmt.Errorf("%w: %w", ErrDamaged, err)
 	}
 	if s.head.Plan.fingerprint() != settings.Fingerprint() {
+		if err := s.head.check(); err != nil {
+			return nil, nil, err
+		}
 		s.slots = s.head.Plan.slots(s.head.Sides)
 		if _, err := s.history.open(s.head.LastPage); err != nil {
 			return nil, nil, err
@@ -99,8 +102,8 @@ func Open(data []byte, settings Settings, archive Archive) (s *Series, rebuilt [
 // restore brings the models to where the head left them.
 func (s *Series) restore() error {
 	stored := s.head.Tally
-	if s.head.Sides != s.head.Plan.sides(stored.Held) {
-		return fmt.Errorf("%w: the sides watched are not those held", ErrDamaged)
+	if err := s.head.check(); err != nil {
+		return err
 	}
 	s.head.Plan = s.settings.plan() // equal, and shared with other series
 	if err := s.start(s.head.Sides); err != nil {
@@ -123,8 +126,8 @@ func (s *Series) resume(t tally, returns []float64) error {
 	if err := s.panel.Restore(t.Models, returns); err != nil {
 		return fmt.Errorf("%w: %w", ErrDamaged, err)
 	}
-	if len(t.Exceptions) != len(s.slots) || sideHeld(t.Exposure)&^s.head.Sides != 0 {
-		return fmt.Errorf("%w: the counts of violations do not match the models", ErrDamaged)
+	if err := s.checkTally(t); err != nil {
+		return err
 	}
 	t.Models = nil
 	s.head.Tally = t

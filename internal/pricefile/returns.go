@@ -80,7 +80,7 @@ func (c *contents) series(input engine.Input) ([]Series, error) {
 		if err != nil {
 			return nil, r.fail(err)
 		}
-		lastClose[r.Series] = r.Close
+		lastClose[r.Series] = engine.CloseAfter(lastClose[r.Series], r.Close, ret)
 		if ret == nil {
 			continue
 		}
