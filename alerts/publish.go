@@ -48,7 +48,7 @@ func (s *Stream) fenceFilter(series string) string { return events.Filter(s.pref
 func (s *Stream) Last(ctx context.Context, series string) (Last, error) {
 	message, err := natsconn.LastFromLeader(ctx, s.js, s.name, s.fenceFilter(series))
 	if err != nil {
-		return Last{}, fmt.Errorf("read the last event of %q from stream %s: %w", series, s.name, err)
+		return Last{}, fmt.Errorf("read the last event of %q from stream %s: %w", series, s.name, natsconn.Explain(err))
 	}
 	if message == nil {
 		return Last{}, nil
@@ -76,7 +76,7 @@ func (s *Stream) Publish(ctx context.Context, m Message, fence uint64) (uint64, 
 		err = ErrFenced
 	}
 	if err != nil {
-		return 0, fmt.Errorf("publish event %d of %q to stream %s: %w", m.Seq, m.Series, s.name, err)
+		return 0, fmt.Errorf("publish event %d of %q to stream %s: %w", m.Seq, m.Series, s.name, natsconn.Explain(err))
 	}
 	return ack.Sequence, nil
 }

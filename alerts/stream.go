@@ -45,7 +45,7 @@ func (s *Stream) Ensure(ctx context.Context, replicas int, maxAge time.Duration)
 		})
 	}
 	if err != nil {
-		return 0, fmt.Errorf("open or create stream %s: %w", s.name, err)
+		return 0, fmt.Errorf("open or create stream %s: %w", s.name, natsconn.Explain(err))
 	}
 	info := stream.CachedInfo()
 	return info.State.LastSeq, s.checkSettings(info.Config)

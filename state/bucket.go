@@ -147,7 +147,7 @@ func (b *Bucket) failed(action, key string, err error) error {
 	case err == nil:
 		return nil
 	case key == "":
-		return fmt.Errorf("%s bucket %s: %w", action, b.name, err)
+		return fmt.Errorf("%s bucket %s: %w", action, b.name, natsconn.Explain(err))
 	}
-	return fmt.Errorf("%s %s in bucket %s: %w", action, key, b.name, err)
+	return fmt.Errorf("%s %s in bucket %s: %w", action, key, b.name, natsconn.Explain(err))
 }
