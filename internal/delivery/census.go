@@ -13,7 +13,7 @@ import (
 const overdueAfter = 36 * time.Hour
 
 // census follows the summaries of all heads, whichever monitor writes them. It
-// lags a little, so nothing about delivery depends on it.
+// lags a little, so it only points out series whose heads are then read.
 type census struct {
 	config *config.Config
 

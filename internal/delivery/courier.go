@@ -60,6 +60,8 @@ type Courier struct {
 	cache  *lru.Cache[string, *series]
 	census *census
 	cores  cores
+	// outboxLimit is maxOutboxSize, unless a test wants cuts sooner.
+	outboxLimit int
 	// streamSequence is the highest that an event of this Courier has had.
 	streamSequence atomic.Uint64
 
@@ -78,33 +80,11 @@ func New(ctx context.Context, options Options) (*Courier, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Courier{Options: options, cache: cache, census: newCensus(options.Config), cores: make(cores, runtime.GOMAXPROCS(0))}
+	c := &Courier{
+		Options: options, cache: cache, census: newCensus(options.Config),
+		cores: make(cores, runtime.GOMAXPROCS(0)), outboxLimit: maxOutboxSize,
+	}
 	return c, c.Store.Watch(ctx, c.census.see)
-}
-
-// Assign takes over partitions, and returns where they were left.
-func (c *Courier) Assign(ctx context.Context, partitions []int) (map[int]consumers.Position, error) {
-	owned, positions := map[int]store.Progress{}, map[int]consumers.Position{}
-	for _, partition := range partitions {
-		progress, err := c.Store.Progress(ctx, partition)
-		if store.IsUnreadable(err) {
-			c.Log.Error("a partition's progress is unreadable, so it resumes from the offset committed in Kafka", "partition", partition, "error", err)
-		} else if err != nil {
-			return nil, err
-		}
-		if owned[partition] = progress; progress.Position.Log != 0 {
-			positions[partition] = progress.Position
-		}
-	}
-	// Listed after the positions were read, so it has all that was parked before them.
-	parked, err := c.Store.ParkedSeries(ctx)
-	if err != nil {
-		return nil, err
-	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.progress, c.parked, c.stopped = owned, parked, map[string]string{}
-	return positions, nil
 }
 
 // Handle delivers a batch, and records that it has.

@@ -18,7 +18,7 @@ const maxConflicts = 12
 // deliver takes one series through the commit sequence. With no inputs it only
 // finishes what is outstanding.
 func (c *Courier) deliver(ctx context.Context, name string, inputs []input) error {
-	for conflicts := 0; ; conflicts++ {
+	return c.outlastConflicts(ctx, func() error {
 		s, cached := c.cache.Get(name)
 		if !cached {
 			s = &series{Courier: c, name: name}
@@ -30,10 +30,17 @@ func (c *Courier) deliver(ctx context.Context, name string, inputs []input) erro
 			return nil
 		}
 		c.cache.Remove(name) // it may be ahead of the bucket, or behind it
-
 		if store.IsUnreadable(err) {
-			err = c.stopUnlessStale(ctx, s, inputs, err)
+			return c.stopUnlessStale(ctx, s, inputs, err)
 		}
+		return err
+	})
+}
+
+// outlastConflicts repeats an attempt that loses a race with another writer.
+func (c *Courier) outlastConflicts(ctx context.Context, attempt func() error) error {
+	for conflicts := 0; ; conflicts++ {
+		err := attempt()
 		if !errors.Is(err, state.ErrConflict) && !errors.Is(err, alerts.ErrFenced) || conflicts == maxConflicts {
 			return err
 		}

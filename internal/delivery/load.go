@@ -11,41 +11,53 @@ import (
 )
 
 // load reads the series, and publishes what its last writer did not.
-func (s *series) load(ctx context.Context, lots []store.Lot) error {
-	*s = series{Courier: s.Courier, name: s.name, loaded: true, archive: s.Store.Archive(ctx, s.name)}
-	// In this order the stream can be ahead of the head only if state was lost.
-	// A fence that goes stale meanwhile just fails the next publish.
-	last, err := s.Stream.Last(ctx, s.name)
+func (s *series) load(ctx context.Context) error {
+	last, err := s.read(ctx)
 	if err != nil {
-		return err
-	}
-	if s.head, s.revision, err = s.Store.Head(ctx, s.name); err != nil {
 		return err
 	}
 	if err := s.checkRevision(ctx); err != nil {
 		return err
 	}
-	s.fence = last.Fence
 	if last.Seq > s.head.Seq {
 		s.catchUp(last)
-	} else if err := s.finishOutbox(ctx, last, lots); err != nil {
+	} else if err := s.finishOutbox(ctx, last); err != nil {
 		return err
 	}
 	s.head.Outbox, s.head.Witness = nil, nil
 	return s.openEngine(ctx)
 }
 
-// checkRevision keeps an old configuration from rebuilding what a new one built.
+// read starts afresh from the series' last event and its head.
+func (s *series) read(ctx context.Context) (last alerts.Last, err error) {
+	*s = series{Courier: s.Courier, name: s.name, loaded: true, archive: s.Store.Archive(ctx, s.name)}
+	// In this order the stream can be ahead of the head only if state was lost.
+	// A fence that goes stale meanwhile just fails the next publish.
+	if last, err = s.Stream.Last(ctx, s.name); err != nil {
+		return last, err
+	}
+	s.fence = last.Fence
+	s.head, s.revision, err = s.Store.Head(ctx, s.name)
+	return last, err
+}
+
+// checkRevision keeps a configuration that is no longer in force from rebuilding
+// a series, or from carrying on with one that a later configuration has written.
 func (s *series) checkRevision(ctx context.Context) error {
-	if s.head.Config <= s.Revision {
+	if s.head.Config <= s.Revision && !s.needsRebuild() {
 		return nil
 	}
-	// The head may be a copy from another bucket, with that one's revisions.
+	// Revisions alone do not settle it: the head may come from another bucket, or
+	// from a monitor that outlived an upgrade and its rollback.
 	registration, err := s.Store.Registration(ctx)
 	if err == nil && registration.Fingerprint != s.Config.Fingerprint() {
 		return ErrSuperseded
 	}
 	return err
+}
+
+func (s *series) needsRebuild() bool {
+	return s.head.Engine != nil && s.head.Standing.Fingerprint != s.Config.For(s.name).Fingerprint()
 }
 
 // catchUp continues the numbering after events of which the state knows nothing.
@@ -58,36 +70,45 @@ func (s *series) catchUp(last alerts.Last) {
 }
 
 // finishOutbox publishes the entries that come after the stream's last event.
-func (s *series) finishOutbox(ctx context.Context, last alerts.Last, lots []store.Lot) error {
+func (s *series) finishOutbox(ctx context.Context, last alerts.Last) error {
 	outbox := s.head.Outbox
-	missing := outbox[uint64(len(outbox))-min(uint64(len(outbox)), s.head.Seq-last.Seq):]
+	missing := outbox[uint64(len(outbox))-min(uint64(len(outbox)), s.head.Seq-min(last.Seq, s.head.Seq)):]
 	if len(missing) == 0 {
 		return nil
 	}
-	// They may be missing because they aged out or were purged. If so, the
-	// partition has moved past the witness, which it cannot do otherwise unless
-	// that record was parked.
-	if witness := s.head.Witness; witness != nil && !isParked(*witness, lots) {
-		progress, err := s.Store.Progress(ctx, witness.Partition)
-		if err != nil && !store.IsUnreadable(err) {
-			return err
-		}
-		if progress.Reached.Covers(*witness) {
-			return nil
-		}
+	// They may be missing because they aged out or were purged.
+	if published, err := s.wasPublished(ctx); published || err != nil {
+		return err
 	}
 	return s.publish(ctx, missing)
 }
 
-func isParked(mark store.Mark, lots []store.Lot) bool {
-	return slices.ContainsFunc(lots, func(lot store.Lot) bool {
-		return slices.ContainsFunc(lot.Records, func(record store.Record) bool { return record.Mark == mark })
+// wasPublished reports whether the outbox's partition has moved past its
+// witness, which it does only by publishing the outbox or by parking the record.
+func (s *series) wasPublished(ctx context.Context) (bool, error) {
+	witness := s.head.Witness
+	if witness == nil {
+		return false, nil
+	}
+	progress, err := s.Store.Progress(ctx, witness.Partition)
+	if err != nil && !store.IsUnreadable(err) {
+		return false, err
+	}
+	if !progress.Reached.Covers(*witness) {
+		return false, nil
+	}
+	// Another monitor may have parked it, so ask the bucket, and after the progress.
+	lots, err := s.Store.Parked(ctx, s.name)
+	parked := slices.ContainsFunc(lots, func(lot store.Lot) bool {
+		return slices.ContainsFunc(lot.Records, func(r store.Record) bool { return r.Mark == *witness && !r.Reread })
 	})
+	return !parked && err == nil, err
 }
 
 // openEngine restores the models, or rebuilds them if the settings have changed.
 func (s *series) openEngine(ctx context.Context) error {
 	stored := s.head.Engine
+	s.dirty = s.dirty || s.needsRebuild()
 	if s.head.Engine = nil; stored == nil {
 		return nil
 	}
@@ -105,6 +126,5 @@ func (s *series) openEngine(ctx context.Context) error {
 			return err
 		}
 	}
-	s.dirty = s.dirty || s.head.Standing.Fingerprint != settings.Fingerprint()
 	return nil
 }

@@ -2,6 +2,7 @@ package delivery
 
 import (
 	"context"
+	"errors"
 
 	"github.com/tailwatch/tailwatch/consumers"
 	"github.com/tailwatch/tailwatch/events"
@@ -19,8 +20,24 @@ type input struct {
 }
 
 func inputOf(record store.Record) input {
+	if record.Refusal != "" {
+		return input{Record: record, unreadable: errors.New(record.Refusal)}
+	}
 	price, err := market.DecodeAt(record.Key, record.Value, record.Time())
 	return input{record, price, err}
+}
+
+// maxParkedSize is above that of any price's value or of a key that names a series.
+const maxParkedSize = 128 << 10
+
+// parkable cuts a record to what its events need, since Kafka takes larger ones than NATS.
+func (in input) parkable() store.Record {
+	record := in.Record
+	record.Key, record.Value = in.Key[:min(len(in.Key), maxParkedSize)], in.Value[:min(len(in.Value), maxParkedSize)]
+	if in.unreadable != nil {
+		record.Refusal = in.unreadable.Error()
+	}
+	return record
 }
 
 // route sorts records by series, in their order. What cannot be taken as a

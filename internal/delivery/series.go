@@ -51,7 +51,7 @@ func (s *series) run(ctx context.Context, inputs []input) error {
 	}
 	tending := len(inputs) == 0
 	if !s.loaded || tending {
-		if err := s.load(ctx, lots); err != nil {
+		if err := s.load(ctx); err != nil {
 			return err
 		}
 	}
@@ -75,7 +75,7 @@ func (s *series) take(ctx context.Context, in input, mayWitness bool) error {
 		s.Metrics.Prices.WithLabelValues(metrics.Redelivered).Inc()
 		return nil
 	}
-	if s.outboxSize >= maxOutboxSize {
+	if s.outboxSize >= s.outboxLimit {
 		if err := s.commit(ctx); err != nil {
 			return err
 		}
@@ -85,7 +85,9 @@ func (s *series) take(ctx context.Context, in input, mayWitness bool) error {
 		return err
 	}
 	s.head.Marks.Advance(in.Mark)
-	if mayWitness && !s.progressOf(in.Mark.Partition).Reached.Covers(in.Mark) {
+	// A price that was refused for want of room may go to its own series next time.
+	refused := result.Outcome == metrics.Rejected && in.unreadable == nil
+	if mayWitness && !refused && !s.progressOf(in.Mark.Partition).Reached.Covers(in.Mark) {
 		s.head.Witness = new(in.Mark)
 	}
 	s.dirty, s.taken = true, append(s.taken, taken{in.Time(), result})

@@ -18,7 +18,8 @@ func (c *Courier) stop(ctx context.Context, name string, inputs []input, cause e
 	records := make([]store.Record, len(inputs))
 	c.mu.Lock()
 	for i, in := range inputs {
-		records[i] = in.Record
+		records[i] = in.parkable()
+		records[i].Reread = c.progress[in.Mark.Partition].Reached.Covers(in.Mark)
 		// Noted first, since a write that fails may still take effect.
 		if !slices.Contains(c.parked[name], in.Mark.Partition) {
 			c.parked[name] = append(c.parked[name], in.Mark.Partition)
@@ -64,6 +65,7 @@ func (c *Courier) parkedLots(ctx context.Context, name string) ([]store.Lot, err
 
 // withParked puts parked records before the live ones, but for those that Kafka
 // is going to deliver again: taking them now would skip the records in between.
+// The partition's later logs wait with them.
 func withParked(lots []store.Lot, live []input) []input {
 	if len(lots) == 0 {
 		return live
@@ -73,31 +75,39 @@ func withParked(lots []store.Lot, live []input) []input {
 		firstLive[in.Mark.Log] = in.Mark.Offset
 	}
 	var inputs []input
+	waiting := map[int]bool{}
+	for _, record := range inOrder(lots) {
+		mark := record.Mark
+		if first, isLive := firstLive[mark.Log]; isLive && mark.Offset >= first {
+			waiting[mark.Partition] = true
+		} else if isLive || !waiting[mark.Partition] {
+			inputs = append(inputs, inputOf(record))
+		}
+	}
+	return append(inputs, live...)
+}
+
+// inOrder lists each parked record once, and sorts each log's among the places
+// that they hold. They are out of order if offsets were reset while the series
+// was stopped.
+func inOrder(lots []store.Lot) (records []store.Record) {
+	seen, byLog := map[store.Mark]bool{}, map[uint64][]store.Record{}
 	for _, lot := range lots {
 		for _, record := range lot.Records {
-			if first, ok := firstLive[record.Mark.Log]; !ok || record.Mark.Offset < first {
-				inputs = append(inputs, inputOf(record))
+			if !seen[record.Mark] {
+				seen[record.Mark] = true
+				records, byLog[record.Mark.Log] = append(records, record), append(byLog[record.Mark.Log], record)
 			}
 		}
 	}
-	return append(inOffsetOrder(inputs), live...)
-}
-
-// inOffsetOrder sorts each log's records among the places that they hold. They
-// are out of order if offsets were reset while the series was stopped.
-func inOffsetOrder(inputs []input) []input {
-	byLog := map[uint64][]input{}
-	for _, in := range inputs {
-		byLog[in.Mark.Log] = append(byLog[in.Mark.Log], in)
-	}
 	for _, log := range byLog {
-		slices.SortFunc(log, func(a, b input) int { return cmp.Compare(a.Mark.Offset, b.Mark.Offset) })
+		slices.SortFunc(log, func(a, b store.Record) int { return cmp.Compare(a.Mark.Offset, b.Mark.Offset) })
 	}
-	for i, in := range inputs {
-		log := byLog[in.Mark.Log]
-		inputs[i], byLog[in.Mark.Log] = log[0], log[1:]
+	for i, record := range records {
+		log := byLog[record.Mark.Log]
+		records[i], byLog[record.Mark.Log] = log[0], log[1:]
 	}
-	return inputs
+	return records
 }
 
 // unpark erases the lots that a committed head has taken in.

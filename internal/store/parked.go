@@ -44,14 +44,13 @@ const maxLotSize = 256 << 10
 // Park keeps the records of a stopped series. Records may be parked twice.
 func (s *Store) Park(ctx context.Context, series string, records []Record) error {
 	for len(records) > 0 {
-		count := 0
-		for size := 0; count < len(records) && size < maxLotSize; count++ {
-			size += len(records[count].Key) + len(records[count].Value) + 64
+		// A lot is of one partition, so that its key tells whose it is.
+		count, partition := 0, records[0].Mark.Partition
+		for size := 0; count < len(records) && size < maxLotSize && records[count].Mark.Partition == partition; count++ {
+			size += len(records[count].Key) + len(records[count].Value) + len(records[count].Refusal) + 64
 		}
 		lot := codec.Encode(records[:count])
-		key := fmt.Sprintf("q.%s.%d.%016x", token(series), records[0].Mark.Partition, codec.Hash(lot))
-		// Writing a lot again would move it after later ones.
-		if _, err := s.bucket.Swap(ctx, key, lot, "", 0); err != nil && !s.holds(ctx, key, err) {
+		if err := s.putLot(ctx, fmt.Sprintf("q.%s.%d.%016x", token(series), partition, codec.Hash(lot)), lot); err != nil {
 			return err
 		}
 		records = records[count:]
@@ -59,13 +58,18 @@ func (s *Store) Park(ctx context.Context, series string, records []Record) error
 	return nil
 }
 
-// holds reports whether a conflict was with a write that did succeed.
-func (s *Store) holds(ctx context.Context, key string, err error) bool {
+// putLot leaves a sound lot alone: writing it again would move it after later ones.
+func (s *Store) putLot(ctx context.Context, key string, lot []byte) error {
+	_, err := s.bucket.Swap(ctx, key, lot, "", 0)
 	if !errors.Is(err, state.ErrConflict) {
-		return false
+		return err
 	}
-	record, err := s.bucket.Get(ctx, key)
-	return err == nil && record.Value != nil
+	stored, err := s.bucket.Get(ctx, key)
+	if stored.Value != nil || err != nil && !IsUnreadable(err) {
+		return err
+	}
+	_, err = s.bucket.Swap(ctx, key, lot, "", stored.Revision)
+	return err
 }
 
 // Parked returns a series' parked records in the order in which they came.
