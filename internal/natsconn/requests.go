@@ -60,12 +60,11 @@ func LastFromLeader(ctx context.Context, js jetstream.JetStream, stream, filter 
 	return message, err
 }
 
-// IsConflict reports whether a write was refused for the sequence it expected.
-// Replicated streams use the second code while an earlier write is in flight.
+// IsConflict reports whether a write was refused because of another. Replicated
+// streams use the last two codes while that other write is in flight.
 func IsConflict(err error) bool {
-	const wrongLastSequence, wrongLastSequenceInFlight = 10071, 10164
-	apiError, ok := errors.AsType[*jetstream.APIError](err)
-	return ok && (apiError.ErrorCode == wrongLastSequence || apiError.ErrorCode == wrongLastSequenceInFlight)
+	const wrongLastSequence, wrongLastSequenceInFlight, sameIDInFlight = 10071, 10164, 10158
+	return hasCode(err, wrongLastSequence, wrongLastSequenceInFlight, sameIDInFlight)
 }
 
 // CheckVersion refuses a server that would ignore the fence's subject filter.
