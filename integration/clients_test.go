@@ -51,7 +51,7 @@ func (d *deployment) kcat(t *testing.T, stdin string, args ...string) string {
 	if _, err := exec.LookPath("kcat"); err != nil {
 		t.Fatalf("install the package kcat: %v", err)
 	}
-	cmd := exec.Command("kcat", append([]string{"-b", kafka.Addr(), "-t", d.topic}, args...)...)
+	cmd := exec.Command("kcat", append([]string{"-b", kafka.Addr(), "-t", d.topic.name}, args...)...)
 	cmd.Stdin = strings.NewReader(stdin)
 	out, err := process.Run(cmd)
 	must(t, err)
@@ -73,7 +73,7 @@ func (d *deployment) placesOfKeys(t *testing.T) []string {
 // sendWithConsoleProducer produces through Kafka's Java client.
 func (d *deployment) sendWithConsoleProducer(t *testing.T, records string) {
 	t.Helper()
-	_, err := kafka.Run(apachekafka.ConsoleProducer, records, "--topic", d.topic, "--reader-property", "parse.key=true")
+	_, err := kafka.Run(apachekafka.ConsoleProducer, records, "--topic", d.topic.name, "--reader-property", "parse.key=true")
 	must(t, err)
 }
 

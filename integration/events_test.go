@@ -31,10 +31,14 @@ func (d *deployment) published(t *testing.T) eventlog.Log {
 // requireReplay compares a log, byte for byte, with what `monitor replay` prints for prices.
 func (d *deployment) requireReplay(t *testing.T, log eventlog.Log, prices []market.Price) {
 	t.Helper()
-	replayed := parseLog(t, monitor.Run(t, "replay", "--config", d.config, writePrices(t, prices)))
-	if diff := log.Diff(replayed); diff != "" {
+	if diff := log.Diff(replay(t, d.config, prices)); diff != "" {
 		t.Errorf("the stream differs from replay: %s", diff)
 	}
+}
+
+func replay(t *testing.T, config string, prices []market.Price) eventlog.Log {
+	t.Helper()
+	return parseLog(t, monitor.Run(t, "replay", "--config", config, writePrices(t, prices)))
 }
 
 func writePrices(t *testing.T, prices []market.Price) string {

@@ -15,6 +15,7 @@ import (
 const francShock, sterlingShock = "2015-01-15", "2016-06-24"
 
 func TestIntegrationOtherClientsGetTheEventsOfReplay(t *testing.T) {
+	t.Parallel()
 	d := deploy(t)
 	server := d.serve(t)
 
@@ -42,12 +43,13 @@ func TestIntegrationOtherClientsGetTheEventsOfReplay(t *testing.T) {
 	if len(rejected) != 1 {
 		t.Fatalf("got %d rejected events, want 1", len(rejected))
 	}
-	if r := rejected[0]; r.Seq != 1 || r.Topic != d.topic || r.Offset != int64(len(before)) || r.Payload != unreadable || r.Reason == "" {
+	if r := rejected[0]; r.Seq != 1 || r.Topic != d.topic.name || r.Offset != int64(len(before)) || r.Payload != unreadable || r.Reason == "" {
 		t.Errorf("the message at offset %d gave %+v", len(before), r)
 	}
 }
 
 func TestIntegrationRestartLosesAndDoublesNothing(t *testing.T) {
+	t.Parallel()
 	d := deploy(t)
 	prices := rates(t, "2013-01-01", "2018-12-31", "EURCHF", "EURGBP", "EURTRY", "EURJPY")
 	first, second := len(prices)/2, len(prices)*3/4
@@ -75,13 +77,14 @@ func TestIntegrationRestartLosesAndDoublesNothing(t *testing.T) {
 }
 
 func TestIntegrationFeedReachesApacheKafka(t *testing.T) {
+	t.Parallel()
 	d := deploy(t)
 	prices := rates(t, "2013-01-01", "2015-06-30", "EURUSD", "EURCHF", "EURGBP", "EURTRY", "EURJPY", "EURSEK")
 
 	// Kafka's own producer sends the rest. A series that it put on another
 	// partition than feed did would show below.
 	half := len(prices) / 2
-	monitor.Run(t, "feed", "--kafka", kafka.Addr(), "--topic", d.topic, writePrices(t, prices[:half]))
+	monitor.Run(t, "feed", "--kafka", kafka.Addr(), "--topic", d.topic.name, writePrices(t, prices[:half]))
 	d.sendWithConsoleProducer(t, records(t, prices[half:]))
 	if places := d.placesOfKeys(t); len(places) != 6 {
 		t.Errorf("six series are in these places: %q", places)

@@ -12,6 +12,7 @@ import (
 )
 
 func TestIntegrationSubscriberChecksTheSequence(t *testing.T) {
+	t.Parallel()
 	for _, test := range []struct {
 		name, events, complaint string // an event is a one-letter series and its number
 	}{
@@ -36,6 +37,7 @@ func TestIntegrationSubscriberChecksTheSequence(t *testing.T) {
 }
 
 func TestIntegrationSubscriberExplainsAMissingStream(t *testing.T) {
+	t.Parallel()
 	if _, err := runSubscriber(t, startNATS(t).URL()); err == nil || !strings.Contains(err.Error(), "No stream holds risk.>") {
 		t.Errorf("got error %v", err)
 	}

@@ -7,23 +7,26 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
-	"time"
 )
 
 // Monitor is the path of a built monitor binary.
 type Monitor string
 
-// BuildMonitor compiles cmd/monitor into dir. Call it once, from TestMain.
-func BuildMonitor(dir string) (Monitor, error) {
+// BuildMonitor compiles cmd/monitor into dir, with any further flags of go build.
+func BuildMonitor(dir string, flags ...string) (Monitor, error) {
 	binary := filepath.Join(dir, "monitor")
 	if runtime.GOOS == "windows" {
 		binary += ".exe"
 	}
-	build := exec.Command("go", "build", "-o", binary, "github.com/tailwatch/tailwatch/cmd/monitor")
+	// Linking is quicker without a debugger's tables.
+	args := slices.Concat([]string{"build", "-ldflags=-w", "-o", binary}, flags, []string{"github.com/tailwatch/tailwatch/cmd/monitor"})
+	build := exec.Command("go", args...)
 	if out, err := build.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("build the monitor: %w\n%s", err, out)
 	}
@@ -78,17 +81,45 @@ func (m Monitor) Serve(t testing.TB, args ...string) *Server {
 
 // Ready asks /readyz once, and returns nil or the reason for not being ready.
 func (s *Server) Ready() error {
-	client := http.Client{Timeout: 10 * time.Second}
-	response, err := client.Get(s.URL + "/readyz")
+	_, err := s.get("/readyz")
+	return err
+}
+
+// Alive asks /healthz once.
+func (s *Server) Alive() error {
+	_, err := s.get("/healthz")
+	return err
+}
+
+// Metric returns the samples of a metric by the value of their one label, which
+// is "" if they have none.
+func (s *Server) Metric(name string) (map[string]float64, error) {
+	page, err := s.get("/metrics")
 	if err != nil {
-		return err
+		return nil, err
+	}
+	samples := map[string]float64{}
+	sample := regexp.MustCompile(`(?m)^` + name + `(?:\{\w+="(.*)"\})? (.+)$`)
+	for _, match := range sample.FindAllStringSubmatch(page, -1) {
+		if samples[match[1]], err = strconv.ParseFloat(match[2], 64); err != nil {
+			return nil, err
+		}
+	}
+	return samples, nil
+}
+
+func (s *Server) get(path string) (string, error) {
+	client := http.Client{Timeout: Patience}
+	response, err := client.Get(s.URL + path)
+	if err != nil {
+		return "", err
 	}
 	defer func() { _ = response.Body.Close() }()
 	body, err := io.ReadAll(response.Body)
 	if err == nil && response.StatusCode != http.StatusOK {
-		return fmt.Errorf("/readyz: %s: %s", response.Status, body)
+		err = fmt.Errorf("%s: %s: %s", path, response.Status, body)
 	}
-	return err
+	return string(body), err
 }
 
 // AwaitReady waits until /readyz says yes, and fails the test if it never does.

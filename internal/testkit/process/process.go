@@ -4,6 +4,7 @@ package process
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -101,17 +102,40 @@ func (p *Process) Kill() {
 // Await polls check until it returns nil. It gives up, with check's last
 // error, when the process ends or Patience runs out.
 func (p *Process) Await(check func() error) error {
-	deadline := time.After(Patience)
+	err := poll(check, p.ended)
+	if err == nil {
+		return nil
+	}
+	return p.explain(errors.Join(p.Ended(), err))
+}
+
+// Ended returns nil while the process runs, and then says how it ended.
+func (p *Process) Ended() error {
+	select {
+	case <-p.ended:
+		return fmt.Errorf("ended with %v", p.cmd.ProcessState)
+	default:
+		return nil
+	}
+}
+
+// Await polls check until it returns nil. It gives up, with check's last error,
+// when Patience runs out.
+func Await(check func() error) error { return poll(check, nil) }
+
+func poll(check func() error, futile <-chan struct{}) error {
+	deadline := time.Now().Add(Patience)
 	for {
 		err := check()
 		if err == nil {
 			return nil
 		}
+		if time.Now().After(deadline) {
+			return fmt.Errorf("after %v: %w", Patience, err)
+		}
 		select {
-		case <-p.ended:
-			return p.explain(fmt.Errorf("ended with %v: %w", p.cmd.ProcessState, err))
-		case <-deadline:
-			return p.explain(fmt.Errorf("after %v: %w", Patience, err))
+		case <-futile:
+			return err
 		case <-time.After(20 * time.Millisecond):
 		}
 	}

@@ -1,0 +1,154 @@
+// Package natscluster runs a three-node JetStream cluster on loopback for
+// integration tests. Each node is a process that can be killed.
+package natscluster
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"github.com/tailwatch/tailwatch/internal/natsconn"
+	"github.com/tailwatch/tailwatch/internal/testkit/process"
+)
+
+// Size is the number of nodes.
+const Size = 3
+
+// askTimeout is short because a cluster with no leader drops questions unanswered.
+const askTimeout = time.Second
+
+// Cluster belongs to one test, which its methods fail on any error.
+type Cluster struct {
+	Nodes [Size]*Node
+	// JetStream is the test's own connection, which outlives any node.
+	JetStream jetstream.JetStream
+
+	t testing.TB
+}
+
+// Node is one server. Its ports and data stay the same across restarts.
+type Node struct {
+	*process.Process
+	Name string
+
+	t                     testing.TB
+	client, route, config string
+}
+
+// New starts a cluster and returns once it can place a stream on every node. When
+// the test ends the nodes are killed, and their logs shown if it failed.
+func New(t testing.TB) *Cluster {
+	t.Helper()
+	c := &Cluster{t: t}
+	var routes []string
+	for i := range c.Nodes {
+		c.Nodes[i] = &Node{Name: "nats-" + strconv.Itoa(i), t: t, client: freeAddr(t), route: freeAddr(t)}
+		routes = append(routes, strconv.Quote("nats://"+c.Nodes[i].route))
+	}
+	for _, n := range c.Nodes {
+		dir := t.TempDir()
+		n.config = filepath.Join(dir, "nats.conf")
+		must(t, os.WriteFile(n.config, fmt.Appendf(nil, nodeConfig, n.Name, n.client, dir, n.route, strings.Join(routes, ", ")), 0o600))
+		n.Start()
+	}
+	var err error
+	c.JetStream, err = natsconn.Connect(c.URL(), nats.RetryOnFailedConnect(true))
+	must(t, err)
+	t.Cleanup(c.JetStream.Conn().Close)
+	c.EnsureStream(jetstream.StreamConfig{Name: "STARTED", Storage: jetstream.MemoryStorage})
+	return c
+}
+
+// Start starts a node that is not running, and does not wait for it.
+func (n *Node) Start() {
+	n.t.Helper()
+	cmd, err := nodeCommand(n.config)
+	must(n.t, err)
+	p, err := process.Start(cmd)
+	must(n.t, err)
+	n.Process = p
+	n.t.Cleanup(func() {
+		p.Kill()
+		if n.t.Failed() {
+			n.t.Logf("log of %s:\n%s", n.Name, p.Logs())
+		}
+	})
+}
+
+// URL names every node.
+func (c *Cluster) URL() string {
+	var urls []string
+	for _, n := range c.Nodes {
+		urls = append(urls, "nats://"+n.client)
+	}
+	return strings.Join(urls, ",")
+}
+
+// EnsureStream creates or updates a stream, with a replica on every node.
+func (c *Cluster) EnsureStream(config jetstream.StreamConfig) {
+	c.t.Helper()
+	config.Replicas = Size
+	c.ask(func(ctx context.Context) error {
+		_, err := c.JetStream.CreateOrUpdateStream(ctx, config)
+		return err
+	})
+}
+
+// AwaitStream waits until a stream has a leader and an up-to-date replica on each
+// of the other nodes.
+func (c *Cluster) AwaitStream(name string) (info *jetstream.StreamInfo) {
+	c.t.Helper()
+	c.ask(func(ctx context.Context) error {
+		stream, err := c.JetStream.Stream(ctx, name)
+		if err != nil {
+			return err
+		}
+		info = stream.CachedInfo()
+		behind := func(peer *jetstream.PeerInfo) bool { return !peer.Current || peer.Offline || peer.Lag > 0 }
+		if group := info.Cluster; group == nil || group.Leader == "" || len(group.Replicas) != Size-1 || slices.ContainsFunc(group.Replicas, behind) {
+			return fmt.Errorf("stream %s is not yet whole on %d nodes", name, Size)
+		}
+		return nil
+	})
+	return info
+}
+
+// Leader returns the node that leads a stream, once the others have caught up.
+func (c *Cluster) Leader(stream string) *Node {
+	c.t.Helper()
+	leader := c.AwaitStream(stream).Cluster.Leader
+	return c.Nodes[slices.IndexFunc(c.Nodes[:], func(n *Node) bool { return n.Name == leader })]
+}
+
+// ask repeats a request until it succeeds.
+func (c *Cluster) ask(request func(context.Context) error) {
+	c.t.Helper()
+	must(c.t, process.Await(func() error {
+		ctx, cancel := context.WithTimeout(c.t.Context(), askTimeout)
+		defer cancel()
+		return request(ctx)
+	}))
+}
+
+func freeAddr(t testing.TB) string {
+	t.Helper()
+	addr, err := process.FreeAddr()
+	must(t, err)
+	return addr
+}
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
