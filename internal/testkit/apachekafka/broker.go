@@ -5,11 +5,9 @@ package apachekafka
 
 import (
 	"errors"
-	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -132,17 +130,4 @@ func (b *Broker) Restart() error {
 func (b *Broker) Close() error {
 	b.Kill()
 	return os.RemoveAll(b.dir)
-}
-
-// CreateTopic makes a topic with Kafka's own tool. Each config is "key=value",
-// as in "cleanup.policy=compact".
-func (b *Broker) CreateTopic(name string, partitions int, configs ...string) error {
-	args := []string{"--create", "--topic", name, "--partitions", strconv.Itoa(partitions)}
-	for _, config := range configs {
-		args = append(args, "--config", config)
-	}
-	if out, err := b.Run(Topics, "", args...); err != nil {
-		return fmt.Errorf("create topic %s: %w%s", name, err, out)
-	}
-	return nil
 }

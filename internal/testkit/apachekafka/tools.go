@@ -15,14 +15,8 @@ import (
 // --bootstrap-server will do.
 type Tool string
 
-// The classes behind kafka-console-producer.sh, kafka-console-consumer.sh,
-// kafka-topics.sh and kafka-consumer-groups.sh.
-const (
-	ConsoleProducer Tool = "org.apache.kafka.tools.ConsoleProducer"
-	ConsoleConsumer Tool = "org.apache.kafka.tools.consumer.ConsoleConsumer"
-	Topics          Tool = "org.apache.kafka.tools.TopicCommand"
-	ConsumerGroups  Tool = "org.apache.kafka.tools.consumer.group.ConsumerGroupCommand"
-)
+// ConsoleProducer is the class behind kafka-console-producer.sh.
+const ConsoleProducer Tool = "org.apache.kafka.tools.ConsoleProducer"
 
 // Run runs a tool against the broker, and returns its standard output.
 func (b *Broker) Run(tool Tool, stdin string, args ...string) (string, error) {
