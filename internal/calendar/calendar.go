@@ -87,7 +87,8 @@ func targetIsClosed(day market.Date) bool {
 		if year < 2000 && holiday != ecb.NewYear && holiday != ecb.ChristmasDay {
 			continue
 		}
-		if actual, _ := holiday.Calc(year); market.DateOf(actual) == day {
+		// Calc gives local midnight, which the start of summer time can move to the day before.
+		if actual, _ := holiday.Calc(year); market.DateOf(actual.Add(12*time.Hour)) == day {
 			return true
 		}
 	}

@@ -76,7 +76,7 @@ func fitted(t *rapid.T) Settings {
 
 // spoil gives another message for a price's date.
 func spoil(t *rapid.T, p market.Price) market.Price {
-	switch rapid.SampledFrom([]string{"repeat", "close", "delete", "zero", "exposure", "split", "dividend", "return"}).Draw(t, "fault") {
+	switch rapid.SampledFrom([]string{"close", "exposure", "delete", "zero", "repeat", "split", "dividend", "return"}).Draw(t, "fault") {
 	case "close":
 		p.Close = new(*p.Close * rapid.SampledFrom([]float64{0.9, 1.001, 1.1, 100}).Draw(t, "factor"))
 	case "delete":
@@ -84,7 +84,7 @@ func spoil(t *rapid.T, p market.Price) market.Price {
 	case "zero":
 		p.Close = new(0.0)
 	case "exposure":
-		p.Exposure = new(rapid.SampledFrom([]float64{1e6, 3e6, 0, -1e6}).Draw(t, "exposure"))
+		p.Exposure = new(rapid.SampledFrom([]float64{-1e6, 1e6, 3e6, 0}).Draw(t, "exposure"))
 	case "split":
 		p.Split = new(2.0)
 	case "dividend":
