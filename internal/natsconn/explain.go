@@ -19,7 +19,8 @@ func Explain(err error) error {
 	case isFull(err):
 		return fmt.Errorf("%w; NATS is full: raise the limits of the stream or bucket, or give JetStream more storage", err)
 	case isUnanswered(err):
-		return fmt.Errorf("%w; JetStream does not answer: check that it is enabled, and that more than half of a cluster's servers run", err)
+		// In a cluster, a server at its storage limit gives up leading.
+		return fmt.Errorf("%w; JetStream does not answer: check that it is enabled and has storage left, and that more than half of a cluster's servers run", err)
 	}
 	return err
 }
