@@ -43,12 +43,12 @@ type fleet struct {
 	members, started []*process.Server
 }
 
-// newFleet has no members yet.
-func newFleet(t *testing.T, binary process.Monitor) *fleet {
+// newFleet has no members yet, and so much storage on each NATS node.
+func newFleet(t *testing.T, binary process.Monitor, storage int) *fleet {
 	t.Helper()
 	seed := rand.Uint64()
 	t.Logf("seed %d", seed)
-	f := &fleet{t: t, binary: binary, nats: natscluster.New(t), random: rand.New(rand.NewPCG(seed, 0)), feed: newFeed(t, seed)}
+	f := &fleet{t: t, binary: binary, nats: natscluster.New(t, storage), random: rand.New(rand.NewPCG(seed, 0)), feed: newFeed(t, seed)}
 	f.config = writeFile(t, "tailwatch.yaml", fmt.Sprintf(fleetConfig, f.topic.name))
 	return f
 }
@@ -56,7 +56,7 @@ func newFleet(t *testing.T, binary process.Monitor) *fleet {
 // startFleet returns three monitors whose series have begun to forecast.
 func startFleet(t *testing.T) *fleet {
 	t.Helper()
-	f := newFleet(t, monitor)
+	f := newFleet(t, monitor, natscluster.Ample)
 	f.warmUp()
 	return f
 }

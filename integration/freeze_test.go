@@ -19,6 +19,7 @@ import (
 	"github.com/tailwatch/tailwatch/events"
 	"github.com/tailwatch/tailwatch/internal/natsconn"
 	"github.com/tailwatch/tailwatch/internal/testkit/eventlog"
+	"github.com/tailwatch/tailwatch/internal/testkit/natscluster"
 	"github.com/tailwatch/tailwatch/internal/testkit/process"
 )
 
@@ -48,7 +49,7 @@ func TestIntegrationFrozenOwnerDoublesEventsWithoutTheFence(t *testing.T) {
 // successor has published the rest and NATS has forgotten their message ids.
 func freezeOwners(t *testing.T, binary process.Monitor) *fleet {
 	t.Helper()
-	f := newFleet(t, binary)
+	f := newFleet(t, binary, natscluster.Ample)
 	f.nats.EnsureStream(jetstream.StreamConfig{Name: eventStream, Subjects: []string{"risk.>"}, Duplicates: duplicateWindow})
 	f.warmUp()
 	// An owner that wakes before its request has timed out carries on as if nothing

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/tailwatch/tailwatch/internal/testkit/natscluster"
 	"github.com/tailwatch/tailwatch/internal/testkit/process"
 	"github.com/tailwatch/tailwatch/internal/testkit/synthetic"
 	"github.com/tailwatch/tailwatch/market"
@@ -50,7 +51,7 @@ func TestIntegrationNATSLosesItsLeader(t *testing.T) {
 	}
 }
 
-func TestIntegrationNATSIsFull(t *testing.T) {
+func TestIntegrationStreamAndBucketAreFull(t *testing.T) {
 	t.Parallel()
 	f := startFleet(t)
 	for _, stream := range []string{eventStream, stateStream} {
@@ -66,6 +67,20 @@ func TestIntegrationNATSIsFull(t *testing.T) {
 	}
 	f.requireExactlyOnce()
 	f.requireBoundedMemory()
+}
+
+func TestIntegrationNATSRunsOutOfStorage(t *testing.T) {
+	t.Parallel()
+	f := newFleet(t, monitor, 2<<20)
+	f.warmUp()
+	f.send(250)
+	f.awaitComplaint("storage")
+	for _, node := range f.nats.Nodes {
+		must(t, node.Stop())
+		node.Storage = natscluster.Ample
+		node.Start()
+	}
+	f.requireExactlyOnce()
 }
 
 func TestIntegrationNATSIsDownUnderABacklog(t *testing.T) {

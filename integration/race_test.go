@@ -21,7 +21,7 @@ import (
 func TestIntegrationRacingPublishersAreFencedOnReplicas(t *testing.T) {
 	t.Parallel()
 	const rounds = 100
-	cluster := natscluster.New(t)
+	cluster := natscluster.New(t, natscluster.Ample)
 	cluster.EnsureStream(jetstream.StreamConfig{Name: "RISK", Subjects: []string{"risk.>"}})
 	cluster.AwaitStream("RISK")
 	stream := alerts.NewStream(cluster.JetStream, "RISK", "risk")

@@ -23,6 +23,9 @@ import (
 // Size is the number of nodes.
 const Size = 3
 
+// Ample is more storage than a test fills.
+const Ample = 1 << 30
+
 // askTimeout is short because a cluster with no leader drops questions unanswered.
 const askTimeout = time.Second
 
@@ -39,25 +42,26 @@ type Cluster struct {
 type Node struct {
 	*process.Process
 	Name string
+	// Storage is the most bytes that JetStream may keep, from the next Start on.
+	Storage int
 
-	t                     testing.TB
-	client, route, config string
+	t                          testing.TB
+	dir, client, route, routes string
 }
 
-// New starts a cluster and returns once it can place a stream on every node. When
-// the test ends the nodes are killed, and their logs shown if it failed.
-func New(t testing.TB) *Cluster {
+// New starts a cluster with so much storage on each node, and returns once it can
+// place a stream on them all. When the test ends the nodes are killed, and their
+// logs shown if it failed.
+func New(t testing.TB, storage int) *Cluster {
 	t.Helper()
 	c := &Cluster{t: t}
 	var routes []string
 	for i := range c.Nodes {
-		c.Nodes[i] = &Node{Name: "nats-" + strconv.Itoa(i), t: t, client: freeAddr(t), route: freeAddr(t)}
+		c.Nodes[i] = &Node{Name: "nats-" + strconv.Itoa(i), Storage: storage, t: t, dir: t.TempDir(), client: freeAddr(t), route: freeAddr(t)}
 		routes = append(routes, strconv.Quote("nats://"+c.Nodes[i].route))
 	}
 	for _, n := range c.Nodes {
-		dir := t.TempDir()
-		n.config = filepath.Join(dir, "nats.conf")
-		must(t, os.WriteFile(n.config, fmt.Appendf(nil, nodeConfig, n.Name, n.client, dir, n.route, strings.Join(routes, ", ")), 0o600))
+		n.routes = strings.Join(routes, ", ")
 		n.Start()
 	}
 	var err error
@@ -71,7 +75,9 @@ func New(t testing.TB) *Cluster {
 // Start starts a node that is not running, and does not wait for it.
 func (n *Node) Start() {
 	n.t.Helper()
-	cmd, err := nodeCommand(n.config)
+	config := filepath.Join(n.dir, "nats.conf")
+	must(n.t, os.WriteFile(config, fmt.Appendf(nil, nodeConfig, n.Name, n.client, n.dir, n.Storage, n.route, n.routes), 0o600))
+	cmd, err := nodeCommand(config)
 	must(n.t, err)
 	p, err := process.Start(cmd)
 	must(n.t, err)

@@ -15,7 +15,7 @@ const configVariable = "NATSCLUSTER_NODE_CONFIG"
 const nodeConfig = `
 server_name: %q
 listen: %q
-jetstream: {store_dir: %q}
+jetstream: {store_dir: %q, max_file_store: %d}
 cluster: {name: test, listen: %q, routes: [%s], pool_size: -1, compression: off}
 `
 
