@@ -118,7 +118,7 @@ func TestUnreadableProgressFallsBackOnKafkasOffset(t *testing.T) {
 		w.restart()
 		w.deliver(0, a[3])
 		w.verifyAgainst(w.expected())
-		w.expectLogged("progress is unreadable", 1)
+		w.expectLoggedOnce("progress is unreadable")
 	})
 }
 

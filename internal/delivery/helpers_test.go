@@ -27,10 +27,10 @@ func (w *world) deliver(partition int, prices ...market.Price) {
 	w.run()
 }
 
-func (w *world) expectLogged(text string, times int) {
+func (w *world) expectLoggedOnce(text string) {
 	w.t.Helper()
-	if got := strings.Count(w.logged.String(), text); got != times {
-		w.t.Errorf("%q is logged %d times, and should be %d", text, got, times)
+	if got := strings.Count(w.logged.String(), text); got != 1 {
+		w.t.Errorf("%q is logged %d times", text, got)
 	}
 }
 

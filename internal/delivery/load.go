@@ -72,10 +72,10 @@ func (s *series) catchUp(last alerts.Last) {
 // finishOutbox publishes the entries that come after the stream's last event.
 func (s *series) finishOutbox(ctx context.Context, last alerts.Last) error {
 	outbox := s.head.Outbox
-	missing := outbox[uint64(len(outbox))-min(uint64(len(outbox)), s.head.Seq-min(last.Seq, s.head.Seq)):]
-	if len(missing) == 0 {
+	if last.Seq >= s.head.Seq || len(outbox) == 0 {
 		return nil
 	}
+	missing := outbox[uint64(len(outbox))-min(uint64(len(outbox)), s.head.Seq-last.Seq):]
 	// They may be missing because they aged out or were purged.
 	if published, err := s.wasPublished(ctx); published || err != nil {
 		return err

@@ -100,7 +100,7 @@ func TestStateBehindTheStream(t *testing.T) {
 				w.until("write progress", kills) // what is known of the stream must be stored
 				w.deliver(0, a[9])
 				w.verifyAgainst(w.expected())
-				w.expectLogged("state is older than its events", 1)
+				w.expectLoggedOnce("state is older than its events")
 			})
 		})
 	}

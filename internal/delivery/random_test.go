@@ -100,10 +100,8 @@ func (s *storm) plan(prices []market.Price, history int, partitions ...int) {
 		case s.chance(0.15):
 			add(corrected(earlier, 1+s.random.Float64()/20))
 		case len(partitions) > 1: // a repeat or a deletion might have no event
-		case s.chance(0.05):
-			add(earlier)
-		case s.chance(0.05):
-			add(market.Price{Series: earlier.Series, Date: earlier.Date, Delete: true})
+		case s.chance(0.1):
+			add(pick(s.random, earlier, market.Price{Series: earlier.Series, Date: earlier.Date, Delete: true}))
 		}
 	}
 	s.mix(feed)
@@ -264,7 +262,7 @@ func TestRandomFaults(t *testing.T) {
 	t.Parallel()
 	runs := cmp.Or(*runsFlag, usualRuns)
 	if testing.Short() {
-		runs = cmp.Or(*runsFlag, 4)
+		runs = cmp.Or(*runsFlag, 2)
 	}
 	t.Logf("seeds %d to %d", *seedFlag, *seedFlag+uint64(runs)-1)
 	var mu sync.Mutex

@@ -80,11 +80,7 @@ func (m *monitor) kill() {
 			}
 			return c.by == m
 		})
-		select {
-		case <-m.ends:
-			m.busy = false
-		default:
-		}
+		m.busy = len(m.ends) == 0
 	}
 	w.monitors = slices.DeleteFunc(w.monitors, func(other *monitor) bool { return other == m })
 	w.rebalance()

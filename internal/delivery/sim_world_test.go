@@ -54,10 +54,12 @@ type world struct {
 
 	monitors     []*monitor
 	monitorCount int
-	mu           sync.Mutex
-	calls        []*call
-	late         []lateWrite
-	steps        int
+	// arrived, which mu guards, are the calls made since the last wait for them.
+	mu      sync.Mutex
+	arrived []*call
+	calls   []*call
+	late    []lateWrite
+	steps   int
 
 	// What has happened.
 	sent    []consumers.Record
@@ -161,13 +163,16 @@ func (w *world) restart() *monitor {
 func (w *world) submit(c *call) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.calls = append(w.calls, c)
+	w.arrived = append(w.arrived, c)
 }
 
 // waitForCalls returns when every goroutine waits for an answer or has ended.
 func (w *world) waitForCalls() {
 	time.Sleep(time.Second) // longer than any pause between retries
 	synctest.Wait()
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.calls, w.arrived = append(w.calls, w.arrived...), nil
 }
 
 // maxSteps is far more than any story needs, unless it goes round in circles.
@@ -201,7 +206,8 @@ func (w *world) step() bool {
 }
 
 func (w *world) decide(c *call) {
-	fate, failure := succeeds, c.ctx.Err()
+	var fate fate
+	failure := c.ctx.Err()
 	switch {
 	case failure == nil:
 		fate, failure = w.fate(c), errInjected
@@ -248,7 +254,7 @@ func (w *world) landWrites(step int) {
 
 // run goes on until every record is handled.
 func (w *world) run() {
-	for w.step() { //nolint:revive // the condition does the work
+	for w.step() {
 	}
 }
 

@@ -33,10 +33,10 @@ func TestAnUnreadableSeriesStopsAloneAndLosesNothing(t *testing.T) {
 				if stopped := m.courier.Status(time.Now()).Stopped; stopped != 1 {
 					t.Errorf("%d series count as stopped", stopped)
 				}
-				w.expectLogged(c.cure, 1)
+				w.expectLoggedOnce(c.cure)
 				mend()
 				w.drain()
-				w.expectLogged("series resumed", 1)
+				w.expectLoggedOnce("series resumed")
 				w.verify()
 			})
 		})

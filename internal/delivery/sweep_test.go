@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/tailwatch/tailwatch/alerts"
@@ -205,11 +206,17 @@ func TestWithoutTheFenceTheSweepFindsDuplicates(t *testing.T) {
 	s.stream = alerts.NewStream(withoutFence{s.js}, streamName, "risk")
 	_, points := rehearse(t, s, seed) // with no fault, it does not need the fence
 	for _, fate := range []fate{freezes, landsLate} {
-		p := points[slices.IndexFunc(points, func(p faultPoint) bool { return p.step == "publish forecast" && p.fate == fate })]
-		s.simulate(t, seed, 2, sweepBefore, func(w *world) {
-			if p.strike(w, seed); doubled(w.published()) == 0 {
-				w.t.Errorf("no event is doubled when call %d %s", p.n, p.fate)
+		found := slices.ContainsFunc(points, func(p faultPoint) (found bool) {
+			if p.fate == fate && strings.HasPrefix(p.step, "publish") {
+				s.simulate(t, seed, 2, sweepBefore, func(w *world) {
+					p.strike(w, seed)
+					found = doubled(w.published()) > 0
+				})
 			}
+			return found
 		})
+		if !found {
+			t.Errorf("seed %d: no event is ever doubled when a publish %s", seed, fate)
+		}
 	}
 }

@@ -4,11 +4,11 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"reflect"
 	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/tailwatch/tailwatch/consumers"
 	"github.com/tailwatch/tailwatch/internal/codec"
@@ -119,7 +119,7 @@ func TestParkedRecordsComeBackInOrderAndByPartition(t *testing.T) {
 	for _, lot := range lots {
 		got = append(got, lot.Records...)
 	}
-	if !cmp.Equal(records, got, cmpopts.EquateEmpty()) || len(lots) != 4 {
+	if !reflect.DeepEqual(records, got) || len(lots) != 4 {
 		t.Errorf("%d records came back in %d lots", len(got), len(lots))
 	}
 	if parked, err := s.ParkedSeries(t.Context()); err != nil || len(parked) != 1 || !slices.Equal(parked["BRK.B"], []int{0, 1}) {
@@ -146,7 +146,9 @@ func FuzzStoredRecords(f *testing.F) {
 	overlong := sampleHead()
 	overlong.Seq = 0
 	for _, record := range []any{
-		sampleHead(), overlong, Head{}, Registration{Fingerprint: "new", Earlier: []string{"old"}},
+		sampleHead(), overlong,
+		Head{},
+		Registration{Fingerprint: "new", Earlier: []string{"old"}},
 		Progress{Position: consumers.Position{Log: 9, Next: 42}, Reached: Marks{mark(2, 9, 41)}},
 		[]Record{{Mark: mark(2, 9, 41), UnixMilli: -1, Value: []byte("{}"), Refusal: "no date", Reread: true}},
 	} {
