@@ -3,6 +3,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -89,7 +90,7 @@ func (s *Service) Run(ctx context.Context) (err error) {
 
 // Ready returns nil while the monitor is doing its work, or else why it is not.
 func (s *Service) Ready() error {
-	if err := errors.Join(s.unreachable.get(), s.refusing.get()); err != nil {
+	if err := cmp.Or(s.unreachable.get(), s.refusing.get()); err != nil {
 		return err
 	}
 	m := s.member.Load()
