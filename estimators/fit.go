@@ -1,10 +1,6 @@
 package estimators
 
-import (
-	"math"
-
-	"github.com/tailwatch/tailwatch/estimators/internal/model"
-)
+import "github.com/tailwatch/tailwatch/estimators/internal/model"
 
 // Fitted is a fit with what is known of its quality. A figure is NaN where the
 // model has none.
@@ -15,6 +11,33 @@ type Fitted struct {
 	// StdErrors and RobustStdErrors, the sandwich form, follow Parameters. A
 	// slice is nil where the model has no such errors.
 	StdErrors, RobustStdErrors []float64
+	// AIC is twice the number of parameters in the likelihood, less twice LogLikelihood.
+	AIC float64
+	// Persistence is the share of a shock to the variance, or to the quantile,
+	// that is left after a day.
+	Persistence float64
+	// Residuals are standardised, and Volatility is in the unit of the returns.
+	// Each has an entry for each return fitted, or is nil.
+	Residuals, Volatility []float64
+	// Intervals has an entry for each level, if the model has any.
+	Intervals []Interval
+}
+
+// Interval is a 95% profile-likelihood interval for VaR. Its ends are NaN at a
+// level that is not in the fitted tail.
+type Interval struct{ Level, Low, High float64 }
+
+func fitted(refit Refit, from model.Inference) Fitted {
+	fit := Fitted{
+		Refit: refit, LogLikelihood: from.LogLikelihood, Objective: from.Objective,
+		StdErrors: from.StdErrors, RobustStdErrors: from.RobustStdErrors,
+		AIC: 2*float64(from.Estimated) - 2*from.LogLikelihood, Persistence: from.Persistence,
+		Residuals: from.Residuals, Volatility: from.Volatility,
+	}
+	for _, interval := range from.Intervals {
+		fit.Intervals = append(fit.Intervals, Interval(interval))
+	}
+	return fit
 }
 
 // Fit fits each model once, on all the returns unless it has a window of its
@@ -33,11 +56,11 @@ func Fit(config Config, returns []float64) ([]Fitted, []Forecast, error) {
 	}
 	var fits []Fitted
 	p.refit(func(u *unit, err error) {
-		inference := model.Inference{LogLikelihood: math.NaN(), Objective: math.NaN()}
+		inference := model.NoInference()
 		if err == nil {
 			inference = u.estimator.Infer(u.window.returns())
 		}
-		fits = append(fits, Fitted{u.report(err), inference.LogLikelihood, inference.Objective, inference.StdErrors, inference.RobustStdErrors})
+		fits = append(fits, fitted(u.report(err), inference))
 	})
 	p.forecast()
 	return fits, p.forecasts, nil

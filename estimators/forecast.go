@@ -39,13 +39,17 @@ func (p *Panel) forecast() {
 // fallback gives the riskmetrics forecast. Nothing can stand in for that, so
 // it is cut to the limit, which is 0 for a series with no variation.
 func (p *Panel) fallback(target model.Target, limit float64) model.Forecast {
-	f := p.standIn.estimator.Forecast(slices.Index(p.standIn.targets, target))
+	f := p.standIn.estimator.Forecast(p.standInTarget(target))
 	for _, figure := range [...]*float64{&f.VaR, &f.ES, &f.Expectile} {
 		if !(*figure <= limit) {
 			*figure = limit
 		}
 	}
 	return f
+}
+
+func (p *Panel) standInTarget(target model.Target) int {
+	return slices.Index(p.standIn.targets, target)
 }
 
 // uncross sorts each figure across levels. Sorting VaR and ES apart keeps each

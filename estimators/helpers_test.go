@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -11,10 +12,7 @@ import (
 	"github.com/tailwatch/tailwatch/market"
 )
 
-var (
-	defaultModels = []string{"gjr-evt", "garch-t", "caviar-as", "hs"}
-	bothSides     = []market.Side{market.Long, market.Short}
-)
+var defaultModels = []string{"gjr-evt", "garch-t", "caviar-as", "hs"}
 
 func allModels() []string { return slices.Clone(catalogue().names) }
 
@@ -120,4 +118,18 @@ func identical(a, b []Forecast) bool {
 		return [3]uint64{math.Float64bits(f.VaR), math.Float64bits(f.ES), math.Float64bits(f.Expectile)}
 	}
 	return slices.EqualFunc(a, b, func(x, y Forecast) bool { return bits(x) == bits(y) && x.Fallback == y.Fallback })
+}
+
+// someModels has every model that is not location-scale, and of those enough
+// to hold each mean, each volatility and each tail.
+func someModels() (names []string) {
+	seen := map[string]bool{}
+	for _, name := range allModels() {
+		for _, part := range strings.Split(name, "-") {
+			if !seen[part] || strings.HasPrefix(name, "ca") {
+				seen[part], names = true, append(names, name)
+			}
+		}
+	}
+	return slices.Compact(names)
 }

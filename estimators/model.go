@@ -79,6 +79,11 @@ func resolve(name string) (*model.Family, model.Options, error) {
 			options[option.Name] = option.Default
 		}
 	}
+	if family.Check != nil {
+		if err := family.Check(options); err != nil {
+			return nil, nil, fmt.Errorf("model %q: %w", name, err)
+		}
+	}
 	return family, options, nil
 }
 

@@ -26,6 +26,8 @@ type Refit struct {
 	Parameters   []Parameter
 	Observations int
 	Reason       string // why it failed
+	// TooEarly says that it failed for want of returns, in a window still filling.
+	TooEarly bool
 }
 
 // Panel runs all the models of one series over one shared history of returns.

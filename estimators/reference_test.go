@@ -37,6 +37,7 @@ func TestIbovespaForecasts(t *testing.T) {
 		tolerance     float64
 	}{
 		{"hs:window=250", "hs", 1e-6},
+		{"normal:window=250", "normal", 1e-6},
 		{"riskmetrics", "riskmetrics", 1e-6},
 		{"garch-t", "garch-t", 0.005},
 		{"gjr-evt", "gjr-evt", 0.005},

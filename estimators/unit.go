@@ -18,6 +18,8 @@ const (
 )
 
 var (
+	bothSides = []market.Side{market.Long, market.Short}
+
 	errNoVariation = errors.New("every return in the window is zero")
 	errAbsurd      = fmt.Errorf("the forecast is not finite, or is above %d times the largest return in the window", absurdMultiple)
 )
@@ -33,6 +35,7 @@ type unit struct {
 	targets   []model.Target
 	slots     []int // each target's index in the forecasts, or -1 on a side that is not configured
 	fitted    bool
+	fits      int // that succeeded since the unit was made
 }
 
 // targetGroups splits the targets among a family's estimators. A fit that
@@ -42,7 +45,7 @@ func targetGroups(scope model.Scope, sides []market.Side, levels []float64) [][]
 	size := 1
 	switch scope {
 	case model.PerSeries:
-		sides = []market.Side{market.Long, market.Short}
+		sides = bothSides
 		size = len(sides) * len(levels)
 	case model.PerSide:
 		size = len(levels)
@@ -79,7 +82,7 @@ func (u *unit) refit(sample *model.Sample) error {
 	u.estimator.State(&before)
 	err := u.fit(sample)
 	if err == nil {
-		u.fitted = true
+		u.fitted, u.fits = true, u.fits+1
 		return nil
 	}
 	undo := model.Restorer(before.Bytes())
@@ -99,7 +102,7 @@ func (u *unit) fit(sample *model.Sample) error {
 	}
 	n, level := len(sample.Returns), u.targets[0].Level
 	if expected := model.Expected(n, 1-level); u.family.Scope == model.PerLevel && expected < fewestViolations {
-		return fmt.Errorf("%d returns are expected to hold %.3g violations at level %g, and a fit needs %d",
+		return model.TooFewf("%d returns are expected to hold %.3g violations at level %g, and a fit needs %d",
 			n, expected, level, fewestViolations)
 	}
 	if err := u.estimator.Fit(sample); err != nil {
@@ -174,6 +177,7 @@ func (u *unit) report(err error) Refit {
 	refit.Side, refit.Level = u.scope()
 	if err != nil {
 		refit.Reason = err.Error()
+		refit.TooEarly = errors.As(err, new(model.TooFew)) && len(u.window.returns()) != u.window.size
 	}
 	if u.fitted {
 		for _, parameter := range u.estimator.Parameters() {

@@ -2,7 +2,6 @@ package locscale
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -41,7 +40,7 @@ func newEstimator(m mean, v volatility, t tail, targets []model.Target) *estimat
 
 func (e *estimator) Fit(sample *model.Sample) error {
 	if n, least := len(sample.Returns), returnsPerParameter*e.size; n < least {
-		return fmt.Errorf("the window holds %d returns, and a fit needs %d", n, least)
+		return model.TooFewf("the window holds %d returns, and a fit needs %d", n, least)
 	}
 	scale := model.Shared(sample, "scale", func() float64 { return model.Scale(sample.Returns) })
 	if scale == 0 {
@@ -54,9 +53,8 @@ func (e *estimator) Fit(sample *model.Sample) error {
 	}
 	e.scale = scale
 	e.run(p)
-	var z []float64
-	if e.size+len(e.ofTail) > 0 { // riskmetrics must never fail
-		z = p.standardised()
+	z := p.standardised()
+	if e.size+len(e.ofTail) > 0 { // a model that estimates nothing, as riskmetrics, never fails
 		if err := checkSpread(z); err != nil {
 			return err
 		}
@@ -119,18 +117,35 @@ func (e *estimator) Update(r float64) {
 }
 
 func (e *estimator) predict() {
-	m, v, _ := e.split(e.theta)
-	e.mu, e.variance = e.mean.next(m, &e.past), e.volatility.next(v, &e.past)
+	e.mu, e.variance = e.next(&e.past)
 	e.sigma = math.Sqrt(e.variance)
 }
 
+func (e *estimator) next(before *past) (mu, variance float64) {
+	m, v, _ := e.split(e.theta)
+	return e.mean.next(m, before), e.volatility.next(v, before)
+}
+
+// residuals returns a window's z under the present parameters.
+func (e *estimator) residuals(window []float64) []float64 {
+	p := newPass(&e.spec, window, e.scale)
+	defer p.release()
+	e.filter(e.theta, p)
+	return slices.Clone(p.standardised())
+}
+
+func (e *estimator) Law(target int, window []float64) model.Law {
+	fitted, _ := e.tail.fit(e.theta[e.densityAt:], e.residuals(window), e.targets[0].Side) // it has succeeded on this window
+	return fitted.of(e.targets[target])
+}
+
+func (e *estimator) Placement(target int) (location, scale float64, isSigma bool) {
+	return e.scale * e.targets[target].Side.Loss(e.mu), e.scale * e.sigma, true
+}
+
 func (e *estimator) Forecast(target int) model.Forecast {
-	z, drift := e.standard[target], e.targets[target].Side.Loss(e.mu)
-	return model.Forecast{
-		VaR:       e.scale * (drift + e.sigma*z.VaR),
-		ES:        e.scale * (drift + e.sigma*z.ES),
-		Expectile: e.scale * (drift + e.sigma*z.Expectile),
-	}
+	location, sigma, _ := e.Placement(target)
+	return e.standard[target].Placed(location, sigma)
 }
 
 func (e *estimator) State(codec *model.Codec) {

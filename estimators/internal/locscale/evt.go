@@ -11,7 +11,7 @@ import (
 var evtKind = kind[tail]{
 	name:    "evt",
 	summary: "generalised Pareto tail",
-	options: []model.Option{model.Number("tail", "0.1", 0, 1, "share of the largest losses that the tail is fitted to")},
+	options: []model.Option{model.TailShare()},
 	build:   func(options model.Options) tail { return evt{share: options.Float("tail")} },
 }
 
@@ -40,6 +40,8 @@ type evtLaw struct {
 }
 
 func (l evtLaw) forecast(target model.Target) model.Forecast { return l.Forecast(target.Level) }
+
+func (l evtLaw) of(model.Target) model.Law { return l.Law() }
 
 func (l evtLaw) estimates() (values, stdErrors []float64) {
 	xi, beta := l.StdErrors()

@@ -22,6 +22,8 @@ type ewma struct {
 
 func (ewma) parameters() []parameter { return nil }
 
+func (ewma) isQuadratic() {}
+
 func (ewma) rescale([]float64, float64) {}
 
 func (ewma) constraints() []optimize.Constraint { return nil }

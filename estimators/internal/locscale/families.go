@@ -15,7 +15,7 @@ import (
 var (
 	means        = []kind[mean]{constantMeanKind, zeroMeanKind}
 	volatilities = []kind[volatility]{ewmaKind, garchKind, gjrKind}
-	tails        = []kind[tail]{normalKind, studentKind, evtKind}
+	tails        = []kind[tail]{normalKind, studentKind, skewedKind, gedKind, fhsKind, evtKind}
 )
 
 // kind names a part and builds it from a model's options.

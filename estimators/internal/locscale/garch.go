@@ -58,6 +58,8 @@ func (g garch) constraints() []optimize.Constraint {
 	return constraints
 }
 
+func (garch) isQuadratic() {}
+
 func (garch) rescale(theta []float64, factor float64) { theta[0] *= factor * factor }
 
 func (g garch) starts(variance float64) [][]float64 {

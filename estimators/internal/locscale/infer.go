@@ -16,9 +16,11 @@ func (e *estimator) Infer(returns []float64) model.Inference {
 	p := newPass(&e.spec, returns, e.scale)
 	defer p.release()
 	l := &likelihood{spec: &e.spec, pass: p}
-	inference := model.Inference{
-		LogLikelihood: -l.Value(e.theta) - float64(len(returns))*math.Log(e.scale),
-		Objective:     math.NaN(),
+	inference := model.NoInference()
+	inference.LogLikelihood, inference.Estimated = -l.Value(e.theta)-float64(len(returns))*math.Log(e.scale), e.size
+	inference.Residuals = slices.Clone(p.standardised())
+	for _, variance := range p.variances {
+		inference.Volatility = append(inference.Volatility, e.scale*math.Sqrt(variance))
 	}
 	if e.size > 0 {
 		inference.StdErrors, inference.RobustStdErrors = l.stdErrors(e.scale)

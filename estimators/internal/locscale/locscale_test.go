@@ -125,31 +125,6 @@ func TestSumLogsSurvivesExtremeProducts(t *testing.T) {
 	}
 }
 
-func TestUnitVarianceTails(t *testing.T) {
-	checked := 0
-	for _, row := range reference.Rows(t, "tails.csv") {
-		var fitted law
-		switch row["distribution"] {
-		case "normal":
-			fitted = normal{}
-		case "t":
-			fitted, _ = student{}.fit([]float64{1 / reference.Number(t, row["nu"])}, nil, market.Long)
-		default:
-			continue
-		}
-		checked++
-		got := fitted.forecast(model.Target{Side: market.Long, Level: reference.Number(t, row["level"])})
-		for column, figure := range map[string]float64{"var": got.VaR, "es": got.ES, "expectile": got.Expectile} {
-			if !scalar.EqualWithinAbs(figure, reference.Number(t, row[column]), 1e-6) {
-				t.Errorf("%v: %s is %.7f", row, column, figure)
-			}
-		}
-	}
-	if checked != 16 {
-		t.Errorf("checked %d rows, want 16", checked)
-	}
-}
-
 // BenchmarkFit fits 1,000 returns: cold, or warm from the window a day before.
 func BenchmarkFit(b *testing.B) {
 	returns := reference.Returns(b, "data/ibovespa.csv")

@@ -3,15 +3,13 @@ package locscale
 import (
 	"math"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
-	"github.com/tailwatch/tailwatch/estimators/internal/model"
+	"github.com/tailwatch/tailwatch/estimators/internal/standard"
 	"github.com/tailwatch/tailwatch/market"
 )
 
 var normalKind = kind[tail]{name: "normal", summary: "normal tail", build: always[tail](normal{})}
 
-// normal is the standard normal distribution: density, tail and law.
+// normal is the standard normal distribution.
 type normal struct{ parametric }
 
 func (normal) parameters() []parameter { return nil }
@@ -39,22 +37,4 @@ func (normal) differentiate(_ []float64, p *pass) {
 
 func (n normal) density() density { return n }
 
-func (n normal) fit(_, _ []float64, _ market.Side) (law, error) { return n, nil }
-
-func (normal) forecast(target model.Target) model.Forecast {
-	return centred(target.Level, distuv.UnitNormal.Quantile(target.Level), func(x float64) (float64, float64) {
-		probability := distuv.UnitNormal.CDF(-x)
-		return probability, distuv.UnitNormal.Prob(x) - x*probability
-	})
-}
-
-// centred gives the figures of a continuous loss with mean zero, from its
-// quantile and a function that returns P(L > x) and E(L-x)+.
-func centred(level, quantile float64, beyond func(x float64) (probability, excess float64)) model.Forecast {
-	_, excess := beyond(quantile)
-	return model.Forecast{
-		VaR:       quantile,
-		ES:        quantile + excess/(1-level),
-		Expectile: model.SolveExpectile(level, 0, 0.75*quantile, beyond),
-	}
-}
+func (normal) fit(_, _ []float64, _ market.Side) (law, error) { return symmetric(standard.Normal()) }

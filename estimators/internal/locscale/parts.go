@@ -88,6 +88,8 @@ type tail interface {
 // law is a fitted distribution of z.
 type law interface {
 	forecast(target model.Target) model.Forecast
+	// of returns the law of a target's loss, which outlasts the residuals.
+	of(target model.Target) model.Law
 	// estimates follows the tail's names.
 	estimates() (values, stdErrors []float64)
 }

@@ -4,9 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mathext"
-	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/tailwatch/tailwatch/estimators/internal/model"
+	"github.com/tailwatch/tailwatch/estimators/internal/standard"
 	"github.com/tailwatch/tailwatch/market"
 )
 
@@ -66,31 +65,8 @@ func (student) differentiate(theta []float64, p *pass) {
 	p.addHessian(own, own, dNu*dNu*second+2*nu*nu*nu*first)
 }
 
-func trigamma(x float64) float64 { return mathext.Zeta(2, x) }
-
 func (s student) density() density { return s }
 
 func (student) fit(shape, _ []float64, _ market.Side) (law, error) {
-	nu := 1 / shape[0]
-	return &studentLaw{t: distuv.StudentsT{Sigma: math.Sqrt((nu - 2) / nu), Nu: nu}, known: map[float64]model.Forecast{}}, nil
-}
-
-type studentLaw struct {
-	parametric
-	t     distuv.StudentsT
-	known map[float64]model.Forecast // by level: a quantile is slow, and the sides are alike
-}
-
-func (l *studentLaw) forecast(target model.Target) model.Forecast {
-	forecast, ok := l.known[target.Level]
-	if !ok {
-		forecast = centred(target.Level, l.t.Quantile(target.Level), l.beyond)
-		l.known[target.Level] = forecast
-	}
-	return forecast
-}
-
-func (l *studentLaw) beyond(x float64) (probability, excess float64) {
-	probability = l.t.CDF(-x)
-	return probability, l.t.Prob(x)*(l.t.Nu-2+x*x)/(l.t.Nu-1) - x*probability
+	return symmetric(standard.Student(1 / shape[0]))
 }

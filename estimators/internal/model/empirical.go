@@ -50,6 +50,13 @@ func (r Ranked) Tail(level float64) (valueAtRisk, shortfall float64) {
 	return valueAtRisk, valueAtRisk + excess/m
 }
 
+// Forecast returns all three empirical figures, given the sum of the returns.
+func (r Ranked) Forecast(level, sum float64) Forecast {
+	forecast := Forecast{Expectile: r.Expectile(level, sum)}
+	forecast.VaR, forecast.ES = r.Tail(level)
+	return forecast
+}
+
 // Interpolated returns the quantile of the losses as Excel's PERCENTILE does.
 func (r Ranked) Interpolated(level float64) float64 {
 	rank, fraction := math.Modf(Expected(len(r.Sorted)-1, 1-level))

@@ -11,7 +11,12 @@
 // sorts levels that cross.
 package model
 
-import "github.com/tailwatch/tailwatch/market"
+import (
+	"fmt"
+	"math"
+
+	"github.com/tailwatch/tailwatch/market"
+)
 
 // Family describes one model name and builds its estimators.
 type Family struct {
@@ -19,6 +24,8 @@ type Family struct {
 	Alias   string // another spelling of Name, if any
 	Summary string // one line for the list of models
 	Options []Option
+	// Check, if set, refuses options that do not go together.
+	Check   func(Options) error
 	Scope   Scope
 	Figures Figures
 	// New returns an unfitted estimator. It is given one target under
@@ -58,6 +65,17 @@ type Target struct {
 type Forecast struct {
 	VaR, ES, Expectile float64
 }
+
+// Placed returns the figures of location + scale*L.
+func (f Forecast) Placed(location, scale float64) Forecast {
+	return Forecast{location + scale*f.VaR, location + scale*f.ES, location + scale*f.Expectile}
+}
+
+// TooFew is the error of a fit that only lacks returns.
+type TooFew struct{ error }
+
+// TooFewf formats a TooFew.
+func TooFewf(format string, args ...any) error { return TooFew{fmt.Errorf(format, args...)} }
 
 // Parameter is a named estimate, in the unit of the returns.
 type Parameter struct {
@@ -112,4 +130,20 @@ type Inference struct {
 	// The errors are in the order of Parameters. A slice is nil where the model
 	// has no such errors, and an entry is NaN where it is undefined.
 	StdErrors, RobustStdErrors []float64
+	// Estimated counts the parameters that LogLikelihood was maximised over.
+	Estimated int
+	// Persistence is the share of a shock that is left after a day, or NaN.
+	Persistence float64
+	// Residuals are standardised, and Volatility is in the unit of the returns.
+	// Each has an entry a day, or is nil.
+	Residuals, Volatility []float64
+	Intervals             []Interval
+}
+
+// Interval is a 95% confidence interval for VaR, or NaN where there is none.
+type Interval struct{ Level, Low, High float64 }
+
+// NoInference is what a model's Infer starts from.
+func NoInference() Inference {
+	return Inference{LogLikelihood: math.NaN(), Objective: math.NaN(), Persistence: math.NaN()}
 }

@@ -1,7 +1,9 @@
 package model
 
 import (
+	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,11 +25,19 @@ func Window() Option {
 	return Integer("window", "", 2, 1_000_000, "returns to use, in place of the configured window")
 }
 
+// TailShare is the option that says where a generalised Pareto tail begins.
+func TailShare() Option {
+	return Number("tail", "0.1", 0, 1, "share of the largest losses that the tail is fitted to")
+}
+
 // Number is an option that takes a number strictly between low and high.
 func Number(name, byDefault string, low, high float64, help string) Option {
 	return Option{name, byDefault, help, func(value string) (string, error) {
 		x, err := strconv.ParseFloat(value, 64)
-		if err != nil || !(x > low && x < high) {
+		switch {
+		case (err != nil || !(x > low && x < high)) && math.IsInf(low, -1):
+			return "", errors.New("must be a number")
+		case err != nil || !(x > low && x < high):
 			return "", fmt.Errorf("must be a number above %g and below %g", low, high)
 		}
 		return strconv.FormatFloat(x, 'g', -1, 64), nil

@@ -1,29 +1,11 @@
-// Package unconditional holds the models that take the window's returns as
-// draws from one distribution.
 package unconditional
 
 import (
-	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/tailwatch/tailwatch/estimators/internal/model"
 )
-
-// Families lists the unconditional models.
-func Families() []model.Family {
-	return []model.Family{{
-		Name:    "hs",
-		Summary: "historical simulation: the empirical tail of the window",
-		Options: []model.Option{
-			model.Choice("quantile", []string{"order", "linear"}, "order takes a loss that occurred; linear interpolates as Excel's PERCENTILE does"),
-			model.Window(),
-		},
-		Figures: model.VaRAndES | model.Expectile,
-		New: func(options model.Options, targets []model.Target) model.Estimator {
-			return &historical{targets: targets, linear: options["quantile"] == "linear"}
-		},
-	}}
-}
 
 // historical keeps the window sorted, at the cost of a short copy a day.
 type historical struct {
@@ -61,18 +43,34 @@ func (h *historical) Update(r float64) {
 func (h *historical) Forecast(target int) model.Forecast {
 	level := h.targets[target].Level
 	losses := model.Ranked{Sorted: h.sorted, Side: h.targets[target].Side}
-	forecast := model.Forecast{Expectile: losses.Expectile(level, h.sum)}
-	forecast.VaR, forecast.ES = losses.Tail(level)
+	forecast := losses.Forecast(level, h.sum)
 	if h.linear {
 		forecast.VaR = losses.Interpolated(level)
 	}
 	return forecast
 }
 
+func (h *historical) Project(window []float64, days int, _ *rand.Rand) []model.Forecast {
+	forecasts := model.Undefined(h.targets)
+	if len(window) < days {
+		return forecasts
+	}
+	sums := historical{targets: h.targets, linear: h.linear}
+	sums.Filter(model.Sums(window, days))
+	for target := range forecasts {
+		forecasts[target] = sums.Forecast(target)
+	}
+	return forecasts
+}
+
+func (h *historical) Law(target int, window []float64) model.Law {
+	return model.Resample(window, model.Ranked{Sorted: h.sorted, Side: h.targets[target].Side}, h.targets[target].Level)
+}
+
+func (*historical) Placement(int) (location, scale float64, isSigma bool) { return 0, 1, false }
+
 func (h *historical) State(*model.Codec) {}
 
 func (h *historical) Parameters() []model.Parameter { return nil }
 
-func (h *historical) Infer([]float64) model.Inference {
-	return model.Inference{LogLikelihood: math.NaN(), Objective: math.NaN()}
-}
+func (h *historical) Infer([]float64) model.Inference { return model.NoInference() }
