@@ -1,8 +1,11 @@
 package engine
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 
+	"github.com/tailwatch/tailwatch/estimators"
 	"github.com/tailwatch/tailwatch/events"
 	"github.com/tailwatch/tailwatch/internal/codec"
 	"github.com/tailwatch/tailwatch/market"
@@ -15,14 +18,34 @@ func Inspect(data []byte, settings Settings, archive Archive) (*Series, error) {
 	if err := codec.Decode(data, &stored); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
 	}
-	if len(stored.Plan.Models) == 0 {
-		return nil, fmt.Errorf("%w: it names no model", ErrDamaged)
-	}
-	s := &Series{settings: stored.Plan.applyTo(settings), head: stored, history: history{archive: archive}}
-	if _, err := stored.Plan.panelConfig(stored.Sides); err != nil {
+	if err := stored.checkPlan(); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
 	}
-	return s, s.restore()
+	s := &Series{settings: stored.Plan.applyTo(settings), head: stored, history: history{archive: archive}}
+	if err := s.restore(); err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// maxSlots is well above what any configuration allows.
+const maxSlots = 1 << 12
+
+// checkPlan does for a stored plan what validation does for Settings. Open needs
+// none of it, since it runs only a plan that equals its settings.
+func (h *head) checkPlan() error {
+	p := h.Plan
+	switch {
+	case len(p.Models) == 0 || len(p.Models)*len(p.Levels) > maxSlots:
+		return fmt.Errorf("it names %d models at %d levels", len(p.Models), len(p.Levels))
+	case !slices.Contains(p.Levels, CapitalLevel):
+		return errors.New("it lacks the level at which capital is judged")
+	}
+	config, err := p.panelConfig(h.Sides)
+	if err == nil {
+		_, err = estimators.NewPanel(config)
+	}
+	return err
 }
 
 // applyTo is the reverse of Settings.plan.
