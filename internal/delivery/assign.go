@@ -34,7 +34,7 @@ func (c *Courier) Assign(ctx context.Context, partitions []int) (map[int]consume
 	c.dropOutdated(positions)
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.progress, c.parked, c.stopped = owned, parked, map[string]string{}
+	c.progress, c.parked, c.stopped = owned, parked, map[string]stoppage{}
 	return positions, nil
 }
 

@@ -71,7 +71,7 @@ type Courier struct {
 	// parked holds the series with parked records, and their partitions.
 	parked map[string][]int
 	// stopped holds why each stopped series cannot be read.
-	stopped map[string]string
+	stopped map[string]stoppage
 }
 
 // New returns a Courier, which follows the bucket's heads until ctx ends.

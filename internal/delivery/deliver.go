@@ -18,6 +18,11 @@ const maxConflicts = 12
 // deliver takes one series through the commit sequence. With no inputs it only
 // finishes what is outstanding.
 func (c *Courier) deliver(ctx context.Context, name string, inputs []input) error {
+	if len(inputs) == 0 {
+		if stopped, err := c.stillStopped(ctx, name); stopped || err != nil {
+			return err
+		}
+	}
 	return c.outlastConflicts(ctx, func() error {
 		s, cached := c.cache.Get(name)
 		if !cached {
@@ -63,5 +68,5 @@ func (c *Courier) stopUnlessStale(ctx context.Context, s *series, inputs []input
 	case revision != s.revision:
 		return state.ErrConflict
 	}
-	return c.stop(ctx, s.name, inputs, cause)
+	return c.stop(ctx, s, inputs, cause)
 }

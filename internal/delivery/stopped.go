@@ -7,15 +7,51 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tailwatch/tailwatch/internal/engine"
 	"github.com/tailwatch/tailwatch/internal/metrics"
 	"github.com/tailwatch/tailwatch/internal/store"
 	"github.com/tailwatch/tailwatch/state"
 )
 
+// stoppage is why a series is stopped, and where.
+type stoppage struct {
+	reason string
+	// revision is the head's, and page the one that could not be read, if any.
+	revision uint64
+	page     engine.PageID
+}
+
+// stillStopped reports whether the head or page that stopped a series is as it
+// was. It spares reading the parked lots, which grow for as long as that lasts.
+func (c *Courier) stillStopped(ctx context.Context, name string) (bool, error) {
+	c.mu.Lock()
+	at, stopped := c.stopped[name]
+	c.mu.Unlock()
+	if !stopped {
+		return false, nil
+	}
+	_, revision, err := c.Store.Head(ctx, name)
+	if err != nil && !store.IsUnreadable(err) {
+		return false, err
+	}
+	if revision != at.revision || err != nil || at.page == 0 {
+		return revision == at.revision && err != nil, nil
+	}
+	page, err := c.Store.Archive(ctx, name).Page(at.page)
+	if err != nil && !store.IsUnreadable(err) {
+		return false, err
+	}
+	return page == nil, nil
+}
+
 // stop parks the inputs of a series that cannot be read, so that their
 // partition can move on. The series is tried again by every Tend.
-func (c *Courier) stop(ctx context.Context, name string, inputs []input, cause error) error {
-	records := make([]store.Record, len(inputs))
+func (c *Courier) stop(ctx context.Context, s *series, inputs []input, cause error) error {
+	name, records := s.name, make([]store.Record, len(inputs))
+	at := stoppage{revision: s.revision}
+	if s.archive != nil {
+		at.page = s.archive.Unreadable()
+	}
 	c.mu.Lock()
 	for i, in := range inputs {
 		records[i] = in.parkable()
@@ -25,13 +61,13 @@ func (c *Courier) stop(ctx context.Context, name string, inputs []input, cause e
 			c.parked[name] = append(c.parked[name], in.Mark.Partition)
 		}
 	}
-	reason, _, _ := strings.Cut(cause.Error(), "\n")
-	known := c.stopped[name] == reason
-	c.stopped[name] = reason
+	at.reason, _, _ = strings.Cut(cause.Error(), "\n")
+	known := c.stopped[name].reason == at.reason
+	c.stopped[name] = at
 	c.mu.Unlock()
 
 	if !known {
-		cure := "restore it with `monitor state import`, or start it afresh with `monitor state delete`"
+		cure := "stop the monitors and restore it with `monitor state import FILE SERIES`, or start it afresh with `monitor state delete`"
 		if errors.Is(cause, state.ErrNewerFormat) {
 			cure = "run the release that wrote it, or a later one"
 		}

@@ -175,3 +175,23 @@ func TestAHugeRecordCanBeParked(t *testing.T) {
 		w.verify()
 	})
 }
+
+func TestTendingAStoppedSeriesReadsNoParkedPrices(t *testing.T) {
+	for _, key := range []string{"h.A", "p.A.*"} {
+		t.Run(key, func(t *testing.T) {
+			tell(t, "defaults: {models: [hs], window: 30, min_history: 24}", func(w *world, a []market.Price) {
+				w.deliver(0, a[:27]...)
+				mend := w.damage(w.keys(key)[0], garbage)
+				w.damage("d.A", garbage)
+				m := w.restart()
+				w.deliver(0, a[27:30]...)
+				tend := func() { m.tendDue = true; w.run() }
+				if heads, lots := w.callsDuring("read head", tend), w.callsDuring("read lot", tend); heads != 1 || lots != 0 {
+					t.Errorf("tending read %d heads and %d lots", heads, lots)
+				}
+				mend()
+				w.verify()
+			})
+		})
+	}
+}

@@ -24,7 +24,7 @@ func (c *Courier) Untended(lag map[int]int64) []string {
 	}
 	c.census.each(func(name string, e entry) {
 		if _, ok := owned[e.Partition]; ok && (e.suspect || e.Outbox && !witnessed(e.Witness, owned)) {
-			untended[name] = ""
+			untended[name] = stoppage{}
 		}
 	})
 	for name, partitions := range parked {
@@ -32,7 +32,7 @@ func (c *Courier) Untended(lag map[int]int64) []string {
 		if slices.ContainsFunc(mine, func(p int) bool { behind, known := lag[p]; return !known || behind > 0 }) {
 			delete(untended, name)
 		} else if len(mine) > 0 {
-			untended[name] = ""
+			untended[name] = stoppage{}
 		}
 	}
 	return slices.Sorted(maps.Keys(untended))

@@ -53,10 +53,14 @@ type Archive struct {
 	store  *Store
 	series string
 	ctx    context.Context
+	// unreadable is the last page that was missing or could not be read.
+	unreadable engine.PageID
 }
 
 // Archive returns a series' archive, which reads under ctx until it is rebound.
-func (s *Store) Archive(ctx context.Context, series string) *Archive { return &Archive{s, series, ctx} }
+func (s *Store) Archive(ctx context.Context, series string) *Archive {
+	return &Archive{store: s, series: series, ctx: ctx}
+}
 
 // Rebind makes later reads end with another context.
 func (a *Archive) Rebind(ctx context.Context) { a.ctx = ctx }
@@ -64,8 +68,14 @@ func (a *Archive) Rebind(ctx context.Context) { a.ctx = ctx }
 // Page implements engine.Archive.
 func (a *Archive) Page(id engine.PageID) ([]byte, error) {
 	record, err := a.store.bucket.Get(a.ctx, pageKey(a.series, id))
+	if IsUnreadable(err) || err == nil && record.Value == nil {
+		a.unreadable = id
+	}
 	return record.Value, err
 }
+
+// Unreadable returns the last page that was missing or could not be read, or 0.
+func (a *Archive) Unreadable() engine.PageID { return a.unreadable }
 
 // Digest implements engine.Archive. An unreadable digest counts as none.
 func (a *Archive) Digest() ([]byte, error) {
