@@ -27,44 +27,56 @@ can import. Monitors may go on running.`,
 		Example: "  monitor state export --output backup.jsonl\n  monitor state export EURCHF > eurchf.jsonl",
 	}, func(cmd *cobra.Command, state *admin.State, names []string) error {
 		var result admin.Exported
-		err := writeWhole(cmd, output, func(w io.Writer) (err error) {
+		written, err := writeWhole(cmd, output, func(w io.Writer) (complete bool, err error) {
 			result, err = state.Export(cmd.Context(), names, w)
-			return err
+			return len(result.Stopped) == 0, err
 		})
 		if err != nil {
 			return err
 		}
 		cmd.PrintErrf("Exported %d series, with %s.\n", result.Series, render.Count(result.Days, "day"))
+		if written != output {
+			cmd.PrintErrf("The export is in %s. %s is left as it was, since it may hold what this one lacks.\n", written, output)
+		}
 		for _, row := range result.Stopped {
 			err = errors.Join(err, fmt.Errorf("%q is not whole in this export, so keep an earlier one for it: %s", row.Series, row.Reason))
 		}
 		return err
 	})
-	cmd.Flags().StringVarP(&output, "output", "o", "-", "write to this `file`, which is replaced only by a finished export")
+	cmd.Flags().StringVarP(&output, "output", "o", "-", "write to this `file`, which is replaced only by an export that lacks nothing")
 	return cmd
 }
 
-// writeWhole writes a file that appears whole or not at all; "-" is standard output.
-func writeWhole(cmd *cobra.Command, path string, write func(io.Writer) error) error {
+// writeWhole writes a file that appears whole or not at all, and returns its
+// path; "-" is standard output. Incomplete content goes beside a file that exists.
+func writeWhole(cmd *cobra.Command, path string, write func(io.Writer) (complete bool, err error)) (string, error) {
 	if path == "-" {
-		return write(cmd.OutOrStdout())
+		_, err := write(cmd.OutOrStdout())
+		return path, err
 	}
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() { // a pipe or a device must not be renamed over
+	info, err := os.Stat(path)
+	exists := err == nil
+	if exists && !info.Mode().IsRegular() { // a pipe or a device must not be renamed over
 		file, err := os.OpenFile(path, os.O_WRONLY, 0)
 		if err != nil {
-			return usage(err)
+			return path, usage(err)
 		}
-		return errors.Join(write(file), file.Close())
+		_, err = write(file)
+		return path, errors.Join(err, file.Close())
 	}
 	file, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
 	if err != nil {
-		return usagef("cannot write %s: %w", path, errors.Unwrap(err))
+		return path, usagef("cannot write %s: %w", path, errors.Unwrap(err))
 	}
 	defer func() { _ = os.Remove(file.Name()) }()
-	if err := errors.Join(write(file), file.Sync(), file.Close()); err != nil {
-		return err
+	complete, err := write(file)
+	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
+		return path, err
 	}
-	return os.Rename(file.Name(), path)
+	if exists && !complete {
+		path += ".partial"
+	}
+	return path, os.Rename(file.Name(), path)
 }
 
 func newStateImportCommand() *cobra.Command {
@@ -74,9 +86,9 @@ func newStateImportCommand() *cobra.Command {
 		Short: "Restore all the series of an export, or some",
 		Long: `Restore all the series of an export, or some; - is standard input. Nothing is
 changed unless the whole export is sound. Missing, deleted and damaged series
-are written. If a series has had prices since the export, the monitors must be
-stopped: when they start, they read those prices from Kafka again, and publish
-none of their events twice.`,
+are written. If a series may have had prices since the export, the monitors
+must be stopped: when they start, they read those prices from Kafka again, and
+publish none of their events twice.`,
 		Example: "  monitor state import backup.jsonl\n  monitor state import --replace backup.jsonl EURCHF",
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) == 0 {
@@ -97,9 +109,12 @@ none of their events twice.`,
 		}
 		cmd.PrintErrf("Imported %d series; %d needed no change.\n", result.Written, result.Unchanged)
 		if result.Behind > 0 {
-			cmd.PrintErrf("%d had prices after the export. Monitors read those from Kafka when they start; send again any that it no longer holds.\n", result.Behind)
+			cmd.PrintErrf("%d may have had prices after the export. Monitors read those from Kafka when they start; send again any that it no longer holds.\n", result.Behind)
 		}
 		noteDamagedLots(cmd, result.DamagedLots)
+		if result.Lacking > 0 {
+			return fmt.Errorf("%s has no history of %d series, which were stopped when it was made: import them from an earlier export", args[0], result.Lacking)
+		}
 		return nil
 	})
 	cmd.Flags().BoolVar(&options.Replace, "replace", false, "overwrite readable series too")

@@ -78,12 +78,12 @@ func TestStateCommands(t *testing.T) {
 	export := string(content)
 	lines := strings.SplitAfter(export, "\n")
 	for damaged, cause := range map[string]string{
-		"":                                     "not an export",
-		long.String():                          "not an export",
-		export[:len(export)/2]:                 "line 2 is damaged or cut short",
-		lines[0] + lines[1]:                    "no closing line",
-		lines[0] + lines[1] + lines[3]:         "checksum does not match",
-		export + export:                        "one export at a time",
+		"":                                       "not an export",
+		long.String():                            "not an export",
+		export[:len(export)/2]:                   "line 2 is damaged or cut short",
+		lines[0] + lines[1]:                      "no closing line",
+		lines[0] + lines[1] + lines[3]:           "checksum does not match",
+		export + export:                          "one export at a time",
 		strings.Replace(export, `:1,`, `:2,`, 1): "format 2",
 	} {
 		there.expect(exitUsage, cause, damaged, "import", "-")
@@ -106,4 +106,39 @@ func TestStateCommands(t *testing.T) {
 	there.expect(exitDone, `Deleted "EURCHF"`, "", "delete", "EURCHF")
 	there.expect(exitDone, `status\n日本[^\n]*\n$`, "", "list")
 	there.expect(exitDone, `Imported 1 series; 0 needed`, "", "import", file, "EURCHF")
+}
+
+func TestAnExportThatLacksASeriesKeepsTheBackupThatHasIt(t *testing.T) {
+	t.Parallel()
+	served := serveEmbedded(t, t.TempDir())
+	t.Cleanup(func() { _ = served.process.Wait() })
+	const prices = "date,close\n2024-01-02,1\n2024-01-03,1.01\n"
+	if got := runInProcess(t.Context(), strings.NewReader(prices), "feed", "--kafka", served.Kafka, "--series", "EURCHF", "-"); got.code != exitDone {
+		t.Fatal(got.stderr)
+	}
+	var export outcome
+	brokers.Await(t, func() error {
+		if export = (stateAt{t, served.NATS}).run("", "export"); !strings.Contains(export.stderr, "with 2 days") {
+			return fmt.Errorf("exported %+v", export)
+		}
+		return nil
+	})
+	at, file := stateAt{t, brokers.NATS(t, "", "").URL()}, filepath.Join(t.TempDir(), "backup.jsonl")
+	at.expect(exitDone, `Imported 1 series`, export.stdout, "import", "-")
+	at.expect(exitDone, `Exported 1 series`, "", "export", "--output", file)
+	listed := at.expect(exitDone, "", "", "list", "--verify")
+
+	bucket, err := brokers.Connect(t, at.url).KeyValue(t.Context(), "tailwatch")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if _, err := bucket.PutString(t.Context(), "h.EURCHF", "junk"); err != nil {
+		t.Fatal(err)
+	}
+	at.expect(exitFailed, `is in .*backup.jsonl.partial(.|\n)*"EURCHF" is not whole`, "", "export", "--output", file)
+	at.expect(exitFailed, `no history of 1 series`, "", "import", file+".partial", "EURCHF")
+	at.expect(exitDone, `Imported 1 series`, "", "import", file, "EURCHF")
+	if got := at.expect(exitDone, "", "", "list", "--verify"); got != listed {
+		t.Errorf("after the import:\n%s\nand before:\n%s", got, listed)
+	}
 }

@@ -7,12 +7,14 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"hash"
 	"io"
 
 	"github.com/tailwatch/tailwatch/consumers"
 	"github.com/tailwatch/tailwatch/internal/codec"
 	"github.com/tailwatch/tailwatch/internal/engine"
+	"github.com/tailwatch/tailwatch/internal/store"
 )
 
 // An export is JSON Lines: an opening, a line for each series, and a closing
@@ -29,6 +31,18 @@ type opening struct {
 	Version int    `json:"version"`
 	// Positions are at or before those of every series that follows.
 	Positions map[int]consumers.Position `json:"positions"`
+}
+
+func (o opening) check() error {
+	if o.Version < 1 {
+		return errors.New("it has no version")
+	}
+	for partition, position := range o.Positions {
+		if partition < 0 || position.Log != 0 && position.Next < 0 {
+			return fmt.Errorf("partition %d cannot be at offset %d", partition, position.Next)
+		}
+	}
+	return nil
 }
 
 // exported is a series, its records encoded as they are in the bucket.
@@ -71,13 +85,20 @@ func readExport(r io.Reader, visit func(*stored) error) (opening, error) {
 	lines.Buffer(nil, maxLineSize)
 	var first opening
 	if !lines.Scan() || json.Unmarshal(lines.Bytes(), &first) != nil || first.Format != exportFormat {
-		return first, errors.Join(lines.Err(), refusef("it is not an export: give a file that `monitor state export` wrote"))
+		return first, errors.Join(lines.Err(), refusef("it is not an export, or its first line is damaged: give a file as `monitor state export` wrote it"))
 	}
 	if first.Version > exportVersion {
 		return first, refusef("it is in format %d, and this release reads up to %d: import it with the release that wrote it, or a later one", first.Version, exportVersion)
 	}
+	if err := first.check(); err != nil {
+		return first, refusef("line 1 is damaged (%w): use another copy, or export again", err)
+	}
 	sum.Write(lines.Bytes())
+	seen := map[string]bool{}
 	for number := 2; lines.Scan(); number++ {
+		if len(bytes.TrimSpace(lines.Bytes())) == 0 {
+			continue
+		}
 		var line struct {
 			exported
 			closing
@@ -90,7 +111,10 @@ func readExport(r io.Reader, visit func(*stored) error) (opening, error) {
 		if err == nil {
 			err = series.decode(line.exported)
 		}
-		if err != nil {
+		if err == nil && seen[series.name] {
+			err = fmt.Errorf("it has %q a second time", series.name)
+		}
+		if seen[series.name] = true; err != nil {
 			return first, refusef("line %d is damaged or cut short (%w): use another copy, or export again", number, err)
 		}
 		sum.Write(lines.Bytes())
@@ -130,8 +154,8 @@ func (s *stored) encode() exported {
 
 // decode fills a series from its line. Its revision says only whether it has a head.
 func (s *stored) decode(line exported) (err error) {
-	if s.name == "" {
-		return errors.New("it names no series")
+	if err := store.CheckName(s.name); err != nil {
+		return err
 	}
 	if line.Parked != nil {
 		if err := codec.Decode(line.Parked, &s.parked); err != nil {
@@ -142,6 +166,9 @@ func (s *stored) decode(line exported) (err error) {
 		return nil
 	}
 	if err := codec.Decode(line.Head, &s.head); err != nil {
+		return err
+	}
+	if err := s.head.Check(s.name); err != nil {
 		return err
 	}
 	s.revision = 1

@@ -46,6 +46,7 @@ func (s *State) Export(ctx context.Context, names []string, w io.Writer) (result
 		if err != nil {
 			return nil, err
 		}
+		s.inspect(series) // what an import would refuse is better known now
 		return series, s.dropPublished(ctx, series, progress)
 	}, func(series *stored) error {
 		result.count(series.row())

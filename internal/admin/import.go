@@ -30,10 +30,12 @@ type ImportOptions struct {
 // Imported says what an import did.
 type Imported struct {
 	Written, Unchanged int
-	// Behind counts the series written that had gone on since the export.
+	// Behind counts the series written that may have gone on since the export.
 	Behind int
 	// DamagedLots counts the runs of parked prices that could not be kept.
 	DamagedLots int
+	// Lacking counts the series whose history was unreadable when they were exported.
+	Lacking int
 }
 
 // importer checks a whole export against the bucket, and only then writes.
@@ -42,6 +44,7 @@ type importer struct {
 	ImportOptions
 	running bool
 	parked  map[string][]int
+	rewinds rewinds
 
 	mu     sync.Mutex
 	result Imported
@@ -66,14 +69,22 @@ func (s *State) Import(ctx context.Context, export io.ReadSeeker, options Import
 	if im.parked, err = s.store.ParkedSeries(ctx); err != nil {
 		return result, err
 	}
+	progress, err := s.store.AllProgress(ctx)
+	if err != nil {
+		return result, err
+	}
+	im.rewinds = rewindsTo(first.Positions, progress)
 	if err := im.eachSeries(ctx, export, im.plan); err != nil {
 		return result, err
 	}
 	// Before any head goes back, so that a crash in between skips no price.
-	if err := im.rewind(ctx, first); err != nil {
+	if err := im.rewind(ctx); err != nil {
 		return im.result, err
 	}
 	if err := im.eachSeries(ctx, export, im.write); err != nil {
+		return im.result, err
+	}
+	if err := im.checkStillAlone(ctx); err != nil {
 		return im.result, err
 	}
 	// Last, since until then a monitor refuses a new bucket beside an old stream.
@@ -84,6 +95,12 @@ func (im *importer) check(export io.Reader) (opening, error) {
 	var names []string
 	first, err := readExport(export, func(series *stored) error {
 		names = append(names, series.name)
+		if len(im.Series) > 0 && !slices.Contains(im.Series, series.name) {
+			return nil
+		}
+		if im.inspect(series); series.unreadable != nil {
+			return refusef("its %q cannot be read by this release (%w): use another export, or name the other series", series.name, series.unreadable)
+		}
 		return nil
 	})
 	if err == nil {
@@ -117,6 +134,9 @@ func (im *importer) plan(ctx context.Context, series *stored) error {
 		return refusef("the export has parked prices of %q, which running monitors would not notice: stop them, and import again", series.name)
 	}
 	if series.revision == 0 { // it has nothing but parked prices
+		im.mu.Lock()
+		defer im.mu.Unlock()
+		im.result.Lacking++
 		return nil
 	}
 	present, err := im.readWhole(ctx, series.name, im.parked[series.name] != nil)
@@ -128,7 +148,8 @@ func (im *importer) plan(ctx context.Context, series *stored) error {
 	if err != nil {
 		return err
 	}
-	behind := last.Seq > series.head.Seq || present.lotsUnreadable != nil ||
+	// A backfill leaves no event, so with the marks gone any record since may have been this series'.
+	behind := last.Seq > series.head.Seq || present.lotsUnreadable != nil || len(present.head.Marks) == 0 && im.rewinds.moved ||
 		slices.ContainsFunc(present.head.Marks, func(m store.Mark) bool { return !series.head.Marks.Covers(m) })
 
 	im.mu.Lock()
@@ -142,7 +163,7 @@ func (im *importer) plan(ctx context.Context, series *stored) error {
 	case !im.Replace && (present.problem() == nil && present.head.Engine != nil || errors.Is(present.problem(), state.ErrNewerFormat)):
 		return refusef("the bucket holds another state of %q: add --replace to overwrite it, or name the series to import", series.name)
 	case behind && im.running:
-		return refusef("%q has had prices since the export, and monitors are running: stop them and import again, so that they read those prices from Kafka when they start", series.name)
+		return refusef("%q may have had prices since the export, and monitors are running: stop them and import again, so that they read those prices from Kafka when they start", series.name)
 	case behind && series.head.Engine != nil:
 		im.result.Behind++
 	}
@@ -153,18 +174,6 @@ func (im *importer) plan(ctx context.Context, series *stored) error {
 // holds reports whether importing a series would change nothing that matters.
 func (s *stored) holds(other *stored) bool {
 	return s.problem() == nil && s.revision != 0 && s.head.Seq == other.head.Seq && bytes.Equal(s.head.Engine, other.head.Engine)
-}
-
-func (im *importer) rewind(ctx context.Context, first opening) error {
-	if im.running || len(im.revisions) == 0 {
-		return nil
-	}
-	for partition, position := range first.Positions {
-		if err := im.store.Rewind(ctx, partition, position); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func (im *importer) write(ctx context.Context, series *stored) error {
@@ -198,7 +207,7 @@ func (im *importer) replace(ctx context.Context, series *stored, revision uint64
 	series.head.Config = 0 // revisions mean nothing in another bucket
 	_, err = im.store.SwapHead(ctx, series.name, &series.head, revision)
 	if errors.Is(err, state.ErrConflict) {
-		return fmt.Errorf("a monitor changed %q during the import: stop the monitors, and import again", series.name)
+		return fmt.Errorf("a monitor changed %q during the import: stop the monitors, and import again with --replace", series.name)
 	}
 	if err != nil {
 		return err

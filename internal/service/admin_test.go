@@ -123,21 +123,25 @@ func TestImportMendsAStoppedSeries(t *testing.T) {
 			r.send(0, feed[exportedAt:120]...)
 			r.drained()
 			r.spoil("h.A", flipABit)
-			r.send(0, feed[120:150]...)
-			r.drained()
-			m.awaitMetric("series_stopped", "", 1)
+			sent := 120
+			if exportedAt < 120 {
+				sent = 150
+				r.send(0, feed[120:sent]...)
+				r.drained()
+				m.awaitMetric("series_stopped", "", 1)
+			}
 
 			onlyA := admin.ImportOptions{Series: []string{"A"}}
 			if exportedAt == 120 {
-				r.mustRefuse(backup, admin.ImportOptions{}, `another state of "B": add --replace`)
 				r.mustRestore(backup, onlyA, admin.Imported{Written: 1})
 			} else {
 				r.mustRefuse(backup, onlyA, "stop them and import again")
 				m.stop()
+				r.mustRefuse(backup, admin.ImportOptions{}, `another state of "B": add --replace`)
 				r.mustRestore(backup, onlyA, admin.Imported{Written: 1, Behind: 1})
 				m = r.start(quick)
 			}
-			r.send(0, feed[150:]...)
+			r.send(0, feed[sent:]...)
 			r.expect(quick, feed)
 			m.awaitMetric("series_stopped", "", 0)
 		})
@@ -162,8 +166,8 @@ func TestAnExportCarriesParkedPricesAndNamesWhatItLacks(t *testing.T) {
 		t.Fatalf("exported %+v, %v", result, err)
 	}
 	there := newBrokers(t, 1)
-	there.mustRestore(later.Bytes(), admin.ImportOptions{}, admin.Imported{Written: 1})
-	there.mustRestore(earlier, admin.ImportOptions{}, admin.Imported{Written: 1})
+	there.mustRestore(later.Bytes(), admin.ImportOptions{}, admin.Imported{Written: 1, Lacking: 1})
+	there.mustRestore(earlier, admin.ImportOptions{}, admin.Imported{Written: 1, Behind: 1})
 	next := synthetic.Prices("A", 61, 1000)[60]
 	there.send(0, next)
 	there.start(quick)

@@ -45,7 +45,7 @@ func (m *member) preflight(ctx context.Context) error {
 		return err
 	}
 	m.Log.Error("the event stream was lost or set back. The state is intact, so monitoring goes on, and subscribers will see a gap in seq. "+
-		"Restore the stream's backup elsewhere to read the lost events, or compute them again with `monitor replay`",
+		"Restore the stream's backup elsewhere to read the lost events, or compute them again by giving `monitor state show SERIES --prices` to `monitor replay` with this configuration",
 		"incident", metrics.StreamLost, "stream", m.Config.NATS.Stream, "had_sequence", m.streamSequence, "has_sequence", last)
 	m.metrics.Incidents.WithLabelValues(metrics.StreamLost).Inc()
 	m.streamSequence = last

@@ -3,7 +3,9 @@ package store
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"regexp"
 
 	"github.com/tailwatch/tailwatch/internal/codec"
 	"github.com/tailwatch/tailwatch/internal/engine"
@@ -62,10 +64,32 @@ func headKey(series string) string { return "h." + token(series) }
 // is valid also when the record is unreadable.
 func (s *Store) Head(ctx context.Context, series string) (head Head, revision uint64, err error) {
 	revision, err = s.read(ctx, headKey(series), &head)
-	if err == nil && uint64(len(head.Outbox)) > head.Seq {
-		err = fmt.Errorf("read %s: %w: its outbox is longer than its count of events", headKey(series), state.ErrDamaged)
+	if err != nil {
+		return head, revision, err
 	}
-	return head, revision, err
+	if err := head.checkCount(); err != nil {
+		return head, revision, fmt.Errorf("read %s: %w: %w", headKey(series), state.ErrDamaged, err)
+	}
+	return head, revision, nil
+}
+
+func (h *Head) checkCount() error {
+	if uint64(len(h.Outbox)) > h.Seq {
+		return errors.New("its outbox is longer than its count of events")
+	}
+	return nil
+}
+
+// Check is for a head from outside the bucket. An event that the stream can
+// never take would hold up the series' whole partition.
+func (h *Head) Check(series string) error {
+	subject := regexp.MustCompile(`^\.[a-z_]+\.` + regexp.QuoteMeta(token(series)) + `\.[^\s.*>]+$`)
+	for _, entry := range h.Outbox {
+		if !subject.MatchString(entry.Subject) {
+			return fmt.Errorf("its outbox has an event for the subject %q", entry.Subject)
+		}
+	}
+	return h.checkCount()
 }
 
 // SwapHead writes a head if the stored one is still at a revision, or fails

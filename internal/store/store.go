@@ -58,6 +58,14 @@ func (s *Store) read(ctx context.Context, key string, record any) (revision uint
 // token is the series' token in its subjects, where a partition keeps its name.
 func token(series string) string { return strings.Split(events.Filter("", "", series), ".")[2] }
 
+// CheckName accepts the name of a series, or that of a partition's rejections.
+func CheckName(series string) error {
+	if series != "" && token(series) != market.Token(series) {
+		return nil
+	}
+	return market.CheckName(series)
+}
+
 // seriesOf returns the series that a key belongs to.
 func seriesOf(key string) string {
 	stored := append(strings.Split(key, "."), "")[1]
