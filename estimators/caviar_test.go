@@ -17,21 +17,36 @@ import (
 // them. Each has four forecasts: long and short, at 97.5% and 99%.
 func caviarConfig(t testing.TB) estimators.Config {
 	t.Helper()
-	config := estimators.Config{
-		Sides: []market.Side{market.Long, market.Short}, Levels: []float64{0.975, 0.99},
+	return estimators.Config{
+		Models: caviarModels(t, "caviar-sav", "caviar-as", "riskmetrics"),
+		Sides:  []market.Side{market.Long, market.Short}, Levels: []float64{0.975, 0.99},
 		Window: 600, MinHistory: 500, RefitEvery: 50,
 	}
-	for _, name := range []string{"caviar-sav", "caviar-as", "riskmetrics"} {
+}
+
+func caviarModels(t testing.TB, names ...string) (models []estimators.Model) {
+	t.Helper()
+	for _, name := range names {
 		model, err := estimators.Parse(name)
 		if err != nil {
 			t.Fatal(err)
 		}
-		config.Models = append(config.Models, model)
+		models = append(models, model)
 	}
-	return config
+	return models
 }
 
-const caviarForecasts = 8
+// quantileModels are all that are fitted to one level.
+func quantileModels(t testing.TB) []estimators.Model {
+	t.Helper()
+	names := []string{"cares-sav:tau=sample"}
+	for _, description := range estimators.Catalogue() {
+		if strings.HasPrefix(description.Name, "ca") || strings.HasPrefix(description.Name, "rq-") {
+			names = append(names, description.Name)
+		}
+	}
+	return caviarModels(t, names...)
+}
 
 func caviarPanel(t testing.TB, config estimators.Config) *estimators.Panel {
 	t.Helper()
@@ -59,6 +74,7 @@ func TestCAViaRViolationsOnFTSE100(t *testing.T) {
 	config := caviarConfig(t)
 	config.Sides, config.Levels = []market.Side{market.Long}, []float64{0.99}
 	config.Window, config.MinHistory = 0, 1433
+	config.Models = caviarModels(t, "caviar-sav", "caviar-as", "caviar-ig")
 	panel, violations := caviarPanel(t, config), make([]int, len(config.Models))
 	for _, r := range reference.Returns(t, "data/ftse100.csv") {
 		for i, f := range panel.Forecasts() {
@@ -76,7 +92,10 @@ func TestCAViaRViolationsOnFTSE100(t *testing.T) {
 			t.Errorf("%v: %d violations, and an independent implementation has %d", config.Models[i], got, want)
 		}
 	}
-	t.Logf("violations: %v", violations[:2])
+	if got := violations[2]; got < 14-4 || got > 14+4 {
+		t.Errorf("%v: %d violations, and 14 are published", config.Models[2], got)
+	}
+	t.Logf("violations: %v", violations)
 }
 
 func TestCAViaRWaitsForFiveExpectedViolations(t *testing.T) {
@@ -176,42 +195,57 @@ func caviarHostileSeries() map[string][]float64 {
 	}
 }
 
-func TestCAViaRSurvivesHostileSeries(t *testing.T) {
+func TestQuantileModelsSurviveHostileSeries(t *testing.T) {
 	mustFit := []string{"alternating", "whole ticks", "60% zeros", "integrated GARCH"}
 	for name, returns := range caviarHostileSeries() {
-		t.Run(name, func(t *testing.T) {
+		for _, model := range quantileModels(t) {
 			config := caviarConfig(t)
-			if testing.Short() {
-				config.RefitEvery = 300
+			config.Models = []estimators.Model{model}
+			if linear := slices.Contains(caviarConfig(t).Models, model); !linear || testing.Short() {
+				if config.RefitEvery = 200; testing.Short() && !linear {
+					continue
+				}
 			}
-			panel, scaled := caviarPanel(t, config), caviarPanel(t, config)
-			for day, r := range returns {
-				for _, refit := range panel.Update(r) {
-					if !refit.Converged && (slices.Contains(mustFit, name) || strings.Contains(refit.Reason, "regression")) {
-						t.Errorf("day %d: %+v", day, refit)
+			t.Run(name+"/"+model.String(), func(t *testing.T) {
+				t.Parallel()
+				panel, scaled := caviarPanel(t, config), caviarPanel(t, config)
+				for day, r := range returns {
+					for _, refit := range panel.Update(r) {
+						if !refit.Converged && (slices.Contains(mustFit, name) || strings.Contains(refit.Reason, "regression")) {
+							t.Errorf("day %d: %+v", day, refit)
+						}
+					}
+					scaled.Update(1e6 * r)
+					if panel.Forecasts() != nil {
+						largest := max(slices.Max(panel.Returns()), -slices.Min(panel.Returns()))
+						caviarCheckDay(t, day, largest, panel.Forecasts(), scaled.Forecasts())
 					}
 				}
-				scaled.Update(1e6 * r)
-				if panel.Forecasts() != nil {
-					largest := max(slices.Max(panel.Returns()), -slices.Min(panel.Returns()))
-					caviarCheckDay(t, day, largest, panel.Forecasts(), scaled.Forecasts())
-				}
-			}
-		})
+			})
+		}
 	}
+}
+
+// figuresOf returns VaR and ES, or the expectile twice for a model that has neither.
+func figuresOf(f estimators.Forecast) (low, high float64) {
+	if math.IsNaN(f.VaR) {
+		return f.Expectile, f.Expectile
+	}
+	return f.VaR, f.ES
 }
 
 func caviarCheckDay(t *testing.T, day int, largest float64, forecasts, timesMillion []estimators.Forecast) {
 	t.Helper()
-	for i, f := range forecasts[:caviarForecasts] {
-		if sane := f.VaR >= 0 && f.ES >= f.VaR && f.ES <= 20*largest; !sane {
+	for i, f := range forecasts {
+		low, high := figuresOf(f)
+		if sane := low >= 0 && high >= low && high <= 20*largest; !sane {
 			t.Fatalf("day %d, forecast %d: %+v, with no return above %v", day, i, f, largest)
 		}
-		if i%2 == 1 && f.VaR < forecasts[i-1].VaR {
-			t.Fatalf("day %d: VaR %v at 99%% is below %v at 97.5%%", day, f.VaR, forecasts[i-1].VaR)
+		if below, _ := figuresOf(forecasts[i&^1]); low < below {
+			t.Fatalf("day %d: %v at 99%% is below %v at 97.5%%", day, low, below)
 		}
-		if big := timesMillion[i]; math.Abs(big.VaR/1e6-f.VaR) > 1e-6*largest || math.Abs(big.ES/1e6-f.ES) > 1e-6*largest {
-			t.Fatalf("day %d, forecast %d: %+v, but %+v on returns times 1e6", day, i, f, big)
+		if bigLow, bigHigh := figuresOf(timesMillion[i]); math.Abs(bigLow/1e6-low) > 1e-6*largest || math.Abs(bigHigh/1e6-high) > 1e-6*largest {
+			t.Fatalf("day %d, forecast %d: %+v, but %+v on returns times 1e6", day, i, f, timesMillion[i])
 		}
 	}
 }

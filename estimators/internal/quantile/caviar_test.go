@@ -1,7 +1,6 @@
 package quantile
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -10,97 +9,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tailwatch/tailwatch/estimators/internal/model"
-	"github.com/tailwatch/tailwatch/internal/quantreg"
 	"github.com/tailwatch/tailwatch/market"
 )
 
-var names = []string{"caviar-sav", "caviar-as"}
-
-func eachModel(visit func(name string, target model.Target)) {
-	for _, name := range names {
-		for _, side := range []market.Side{market.Long, market.Short} {
-			for _, level := range []float64{0.99, 0.975} {
-				visit(name, model.Target{Side: side, Level: level})
-			}
-		}
-	}
-}
-
-func unfitted(name string, side market.Side, level float64) *caviar {
-	families := Families()
-	family := families[slices.IndexFunc(families, func(f model.Family) bool { return f.Name == name })]
-	return family.New(nil, []model.Target{{Side: side, Level: level}}).(*caviar)
-}
-
-func fitted(t testing.TB, name string, side market.Side, level float64, returns []float64) *caviar {
-	t.Helper()
-	c := unfitted(name, side, level)
-	if err := c.Fit(&model.Sample{Returns: returns}); err != nil {
-		t.Fatal(err)
-	}
-	return c
-}
-
-func violations(c *caviar, returns []float64) (count int) {
-	for _, r := range returns {
-		if c.Side.Loss(r) > c.Forecast(0).VaR {
-			count++
-		}
-		c.Update(r)
-	}
-	return count
-}
-
-// simulate draws normal returns whose deviation is s = a1 + a2 s + a3 r+ + a4 r-.
-// Their VaR, z s, is then a CAViaR with parameters z a1, a2, z a3 and z a4.
-func simulate(seed uint64, n int, a betas) []float64 {
-	random := rand.New(rand.NewPCG(seed, 1))
-	returns, s := make([]float64, n), 1.0
-	for t := range returns {
-		r := s * random.NormFloat64()
-		returns[t], s = r, a[0]+a[1]*s+a[2]*max(r, 0)+a[3]*max(-r, 0)
-	}
-	return returns
-}
-
-var leverage = betas{0.05, 0.85, 0.05, 0.2}
-
-func TestRecoversSimulatedParameters(t *testing.T) {
-	if testing.Short() {
-		t.Skip("fits 80 long samples")
-	}
-	const level, samples = 0.95, 40
-	z := distuv.UnitNormal.Quantile(level)
-	wantRatio := distuv.UnitNormal.Prob(z) / (1 - level) / z
-	for name, a := range map[string]betas{"caviar-sav": {0.05, 0.85, 0.13, 0.13}, "caviar-as": leverage} {
-		truth := betas{z * a[0], a[1], z * a[2], z * a[3]}
-		var estimates, reported [4][]float64
-		var ratios []float64
-		for seed := range uint64(samples) {
-			returns := simulate(seed, 8000, a)
-			c := fitted(t, name, market.Long, level, returns)
-			for j, stdError := range c.Infer(returns).StdErrors {
-				estimates[j], reported[j] = append(estimates[j], c.beta[j]), append(reported[j], stdError)
-			}
-			ratios = append(ratios, c.Forecast(0).ES/c.Forecast(0).VaR)
-		}
-		for j := range unfitted(name, market.Long, level).Parameters() {
-			mean, spread := stat.MeanStdDev(estimates[j], nil)
-			if math.Abs(mean-truth[j]) > 3*spread/math.Sqrt(samples) || spread > 0.04 {
-				t.Errorf("%s: beta%d averages %.4f with deviation %.4f, want %.4f", name, j+1, mean, spread, truth[j])
-			}
-			if claimed := stat.Mean(reported[j], nil); !(claimed > spread/1.5 && claimed < spread*1.5) {
-				t.Errorf("%s: beta%d has standard error %.4f, but deviates by %.4f", name, j+1, claimed, spread)
-			}
-		}
-		if ratio := stat.Mean(ratios, nil); math.Abs(ratio-wantRatio) > 0.01 {
-			t.Errorf("%s: ES over VaR averages %.4f, want %.4f", name, ratio, wantRatio)
-		}
-	}
-}
+var linearNames = []string{"caviar-sav", "caviar-as"}
 
 // naivePath is caviar-as on the long side at 97.5% for 1,000 returns, written
 // out in full. It ends with the next day's V.
@@ -155,14 +69,55 @@ func TestNelderMeadFindsNothingBetter(t *testing.T) {
 	}
 }
 
-func TestProfileSlopeAgreesWithDifferences(t *testing.T) {
-	var p profile
-	p.load(sample{simulate(2, 999, leverage), 2, 0.975, new(quantreg.Solver)}, asymmetricSlope)
-	for _, at := range memories[1:] {
-		const step = 1e-6
-		want := (p.probe(at+step).value - p.probe(at-step).value) / (2 * step)
-		if got := p.probe(at).slope; math.Abs(got-want) > 1e-5 {
-			t.Errorf("slope at %v is %v, want %v", at, got, want)
+func TestProfileSlopesAgreeWithDifferences(t *testing.T) {
+	losses, grid := simulate(2, 999, leverage), memoriesUpTo(0.9999)
+	check := func(what string, f func(float64) probe, tolerance float64, steps ...float64) {
+		for _, at := range grid[1:] {
+			got := f(at).slope
+			var differences []float64
+			for _, step := range steps {
+				differences = append(differences, (f(at+step).value-f(at-step).value)/(2*step))
+			}
+			if !slices.ContainsFunc(differences, func(want float64) bool { return math.Abs(got-want) <= tolerance }) {
+				t.Errorf("%s: slope at %v is %v, want one of %v", what, at, got, differences)
+			}
+		}
+	}
+	for name, objective := range map[string]criterion{"quantile": new(quantileLoss), "expectile": new(expectileLoss)} {
+		s := sample{losses: losses, start: 2, level: 0.975, criterion: objective}
+		var p profile
+		p.load(s, asymmetricSlope)
+		check(name+" as", p.probe, 1e-5, 1e-6)
+		for _, rule := range []indirect{{}, {autoregressive: true}} {
+			// A descent can stop short by enough to spoil a short step, and a long one can span a kink.
+			var root rootProfile
+			root.load(s, rule)
+			check(name+" ig", root.probe, 0.01, 1e-4, 1e-3)
+		}
+	}
+}
+
+func TestAdaptiveAgreesWithItsFormula(t *testing.T) {
+	returns := simulate(1, 1000, leverage)
+	naive := func(b1 float64) (objective, v float64) {
+		v = -slices.Sorted(slices.Values(returns[:300]))[7]
+		for _, r := range returns {
+			hit := -0.025
+			if -r > v {
+				hit++
+			}
+			objective, v = objective+hit*(-r-v), v+b1*hit
+		}
+		return objective, v
+	}
+	c := fitted(t, "caviar-adaptive", market.Long, 0.975, returns)
+	objective, v := naive(c.beta[0])
+	if got := []float64{c.Infer(returns).Objective, c.Forecast(0).VaR}; !floats.EqualApprox(got, []float64{objective, v}, 1e-12) {
+		t.Errorf("objective and VaR are %v, want %v and %v", got, objective, v)
+	}
+	for step := range 3000 {
+		if other, _ := naive(float64(step) / 1000); other < objective {
+			t.Fatalf("objective %v at %v, but %v at %v", objective, c.beta[0], other, float64(step)/1000)
 		}
 	}
 }
@@ -197,27 +152,6 @@ func TestTailAgreesWithSorting(t *testing.T) {
 	}
 }
 
-func TestResultsScaleWithTheData(t *testing.T) {
-	returns := simulate(3, 1000, leverage)
-	figures := func(name string, target model.Target, unit float64) []float64 {
-		scaled := floats.ScaleTo(make([]float64, len(returns)), unit, returns)
-		c := fitted(t, name, target.Side, target.Level, scaled)
-		f, inference := c.Forecast(0), c.Infer(scaled)
-		return []float64{
-			f.VaR / unit, f.ES / unit, inference.Objective / unit,
-			c.beta[0] / unit, c.beta[1], c.beta[2], inference.StdErrors[0] / unit, inference.StdErrors[1],
-		}
-	}
-	eachModel(func(name string, target model.Target) {
-		want := figures(name, target, 1)
-		for _, unit := range []float64{1e-200, 0.001, 1e6, 1e200} {
-			if got := figures(name, target, unit); !floats.EqualApprox(got, want, 1e-6) {
-				t.Errorf("%s %v times %g: %v, want %v", name, target, unit, got, want)
-			}
-		}
-	})
-}
-
 func TestShortSideIsTheLongSideOfNegatedReturns(t *testing.T) {
 	returns := simulate(4, 1000, leverage)
 	short := fitted(t, "caviar-as", market.Short, 0.99, returns)
@@ -227,36 +161,6 @@ func TestShortSideIsTheLongSideOfNegatedReturns(t *testing.T) {
 	long.Update(-2)
 	if short.beta != long.beta || short.Forecast(0) != long.Forecast(0) {
 		t.Errorf("short %+v, long %+v", short, long)
-	}
-}
-
-func TestUpdatingEqualsFiltering(t *testing.T) {
-	returns := simulate(5, 1100, leverage)
-	eachModel(func(name string, target model.Target) {
-		daily := fitted(t, name, target.Side, target.Level, returns[:1000])
-		whole := *daily
-		for day := 1000; day < len(returns); day++ {
-			daily.Update(returns[day])
-			daily.Infer(returns[:400]) // must leave no trace
-			if whole.Filter(returns[:day+1]); daily.Forecast(0) != whole.Forecast(0) {
-				t.Fatalf("%s %v, day %d: updated %v, filtered %v", name, target, day, daily.Forecast(0), whole.Forecast(0))
-			}
-		}
-	})
-}
-
-func TestRefitEqualsAFirstFit(t *testing.T) {
-	returns := simulate(6, 1200, leverage)
-	rolling := unfitted("caviar-as", market.Long, 0.99)
-	for end := 1000; end <= len(returns); end += 20 {
-		window := returns[end-1000 : end]
-		if err := rolling.Fit(&model.Sample{Returns: window}); err != nil {
-			t.Fatal(err)
-		}
-		fitted(t, "caviar-sav", market.Short, 0.95, returns[:end/2]) // leaves other data in the pools
-		if first := fitted(t, "caviar-as", market.Long, 0.99, window); first.beta != rolling.beta || first.Forecast(0) != rolling.Forecast(0) {
-			t.Fatalf("day %d: refitted %+v, first fitted %+v", end, rolling, first)
-		}
 	}
 }
 
@@ -275,7 +179,7 @@ func TestForecastIsFlooredAndTheRecursionIsNot(t *testing.T) {
 
 func TestConstantLossIsForecastWithNoStdErrors(t *testing.T) {
 	returns := slices.Repeat([]float64{-0.01}, 600)
-	for _, name := range names {
+	for _, name := range linearNames {
 		c := fitted(t, name, market.Long, 0.99, returns)
 		if f := c.Forecast(0); !floats.EqualApprox([]float64{f.VaR, f.ES}, []float64{0.01, 0.01}, 1e-12) {
 			t.Errorf("%s: forecast %+v, want 0.01", name, f)
@@ -283,45 +187,5 @@ func TestConstantLossIsForecastWithNoStdErrors(t *testing.T) {
 		if stdErrors := c.Infer(returns).StdErrors; floats.Count(math.IsNaN, stdErrors) != len(c.Parameters()) {
 			t.Errorf("%s: standard errors %v, want NaN", name, stdErrors)
 		}
-	}
-}
-
-func TestUpdateDoesNotAllocate(t *testing.T) {
-	var c model.Estimator = fitted(t, "caviar-as", market.Long, 0.99, simulate(8, 1000, leverage))
-	if allocations := testing.AllocsPerRun(100, func() { c.Update(0.5); c.Forecast(0) }); allocations != 0 {
-		t.Errorf("%v allocations a day", allocations)
-	}
-}
-
-// BenchmarkFit moves the window by 20 days a fit. A cold fit has a new
-// estimator; a warm one has the estimator of the window before.
-func BenchmarkFit(b *testing.B) {
-	for _, n := range []int{1000, 10000} {
-		returns := simulate(9, n+4000, leverage)
-		for _, name := range names {
-			for _, start := range []string{"cold", "warm"} {
-				b.Run(fmt.Sprintf("%s/%d/%s", name, n, start), func(b *testing.B) {
-					c := unfitted(name, market.Long, 0.99)
-					b.ReportAllocs()
-					for first := 0; b.Loop(); first = (first + 20) % 4000 {
-						if start == "cold" {
-							c = unfitted(name, market.Long, 0.99)
-						}
-						if err := c.Fit(&model.Sample{Returns: returns[first : first+n]}); err != nil {
-							b.Fatal(err)
-						}
-					}
-				})
-			}
-		}
-	}
-}
-
-func BenchmarkUpdate(b *testing.B) {
-	returns := simulate(9, 1024, leverage)
-	var c model.Estimator = fitted(b, "caviar-as", market.Long, 0.99, returns)
-	for day := 0; b.Loop(); day++ {
-		c.Update(returns[day%1024])
-		c.Forecast(0)
 	}
 }

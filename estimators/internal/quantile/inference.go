@@ -17,30 +17,21 @@ const (
 	worstCondition = 1e12
 )
 
-func (c *caviar) Infer(returns []float64) model.Inference {
-	w := workspaces.Get().(*workspace)
-	defer workspaces.Put(w)
-	scale := model.Scale(returns)
-	trial := c.filter // a copy: judging a fit must not move its recursion
-	objective, distances := 0.0, make([]float64, len(returns))
+// residuals returns each day's L - V in units of scale, and leaves the recursion as it is.
+func (f *filter) residuals(returns []float64, scale float64, w *workspace) []float64 {
+	trial, residuals := *f, make([]float64, len(returns))
 	for t, v := range trial.run(returns, w) {
-		excess := c.Side.Loss(returns[t]) - v
-		objective += max(c.Level*excess, (c.Level-1)*excess)
-		distances[t] = math.Abs(excess) / scale
+		residuals[t] = (f.Side.Loss(returns[t]) - v) / scale
 	}
-	stdErrors := sandwich(c.gradients(returns, scale, w), distances, 1-c.Level)
-	for j, degree := range c.rule.degrees() {
-		stdErrors[j] *= math.Pow(scale, degree)
-	}
-	return model.Inference{LogLikelihood: math.NaN(), Objective: objective, StdErrors: stdErrors}
+	return residuals
 }
 
 // gradients returns, for each parameter, the derivative of each day's V, both
 // in units of scale. Differences spare every recursion its own derivatives.
 func (f *filter) gradients(returns []float64, scale float64, w *workspace) [][]float64 {
 	var gradients [][]float64
-	for j, degree := range f.rule.degrees() {
-		up, down, step := *f, *f, differenceStep*math.Pow(scale, degree)
+	for j, term := range f.rule.terms() {
+		up, down, step := *f, *f, differenceStep*math.Pow(scale, term.degree)
 		up.beta[j] += step
 		down.beta[j] -= step
 		gradient := slices.Clone(up.run(returns, w))
@@ -51,38 +42,80 @@ func (f *filter) gradients(returns []float64, scale float64, w *workspace) [][]f
 	return gradients
 }
 
-// sandwich returns Engle and Manganelli's standard errors, the roots of the
-// diagonal of p(1-p) D^-1 A D^-1. A sums g g' over all days, g being the
-// gradient of V; D sums it over the days with |L - V| <= c, and divides by 2c.
-// They are NaN where D is singular, or c is 0 because the fit is exact.
-func sandwich(gradients [][]float64, distances []float64, p float64) []float64 {
-	k := len(gradients)
-	stdErrors := slices.Repeat([]float64{math.NaN()}, k)
-	bandwidth := slices.Sorted(slices.Values(distances))[neighbours(len(distances), k, p)-1]
+// inferExpectile judges a recursion that was fitted to the expectile at a level.
+func (f *filter) inferExpectile(returns []float64, level float64) model.Inference {
+	w := workspaces.Get().(*workspace)
+	defer workspaces.Put(w)
+	scale := model.Scale(returns)
+	residuals := f.residuals(returns, scale, w)
+	inference := model.NoInference()
+	inference.Objective = scale * scale * w.expectiles.sum(residuals, level)
+	inference.Persistence = f.rule.persistence(&f.beta)
+	inference.StdErrors = inUnits(expectileErrors(f.gradients(returns, scale, w), residuals, level), f.rule.terms(), scale)
+	return inference
+}
 
-	norms := make([]float64, k)
-	for j, gradient := range gradients {
-		norms[j] = math.Sqrt(floats.Dot(gradient, gradient))
+// quantileErrors returns Engle and Manganelli's standard errors, which take
+// the density at the quantile from the residuals nearest zero.
+func quantileErrors(gradients [][]float64, residuals []float64, level float64) []float64 {
+	distances := make([]float64, len(residuals))
+	for t, residual := range residuals {
+		distances[t] = math.Abs(residual)
 	}
-	all, near, g := mat.NewSymDense(k, nil), mat.NewSymDense(k, nil), mat.NewVecDense(k, nil)
-	for t, distance := range distances {
+	slices.Sort(distances)
+	return errorsWithin(distances[neighbours(len(residuals), len(gradients), 1-level)-1], gradients, residuals, level)
+}
+
+// errorsWithin estimates the density from the days with |L - V| <= bandwidth.
+// The errors are NaN where that is 0, because the fit is exact.
+func errorsWithin(bandwidth float64, gradients [][]float64, residuals []float64, level float64) []float64 {
+	return sandwich(gradients, func(t int) (curvature, variance float64) {
+		if bandwidth >= differenceStep && math.Abs(residuals[t]) <= bandwidth {
+			curvature = 1 / (2 * bandwidth)
+		}
+		return curvature, level * (1 - level)
+	})
+}
+
+// expectileErrors returns Newey and Powell's standard errors. At a level of
+// one half they are White's for least squares.
+func expectileErrors(gradients [][]float64, residuals []float64, level float64) []float64 {
+	return sandwich(gradients, func(t int) (curvature, variance float64) {
+		weight := 1 - level
+		if residuals[t] > 0 {
+			weight = level
+		}
+		return weight, weight * weight * residuals[t] * residuals[t]
+	})
+}
+
+// sandwich returns the roots of the diagonal of D^-1 A D^-1, or NaN where D is
+// singular. With g the gradient of V, D sums g g' times the curvature of each
+// day's loss, and A sums it times the variance of that loss's slope.
+func sandwich(gradients [][]float64, day func(t int) (curvature, variance float64)) []float64 {
+	k := len(gradients)
+	stdErrors, norms := slices.Repeat([]float64{math.NaN()}, k), make([]float64, k)
+	for j, gradient := range gradients {
+		norms[j] = math.Sqrt(dot(gradient, gradient))
+	}
+	a, d, g := mat.NewSymDense(k, nil), mat.NewSymDense(k, nil), mat.NewVecDense(k, nil)
+	for t := range gradients[0] {
 		for j, gradient := range gradients {
 			g.SetVec(j, gradient[t]/norms[j])
 		}
-		all.SymRankOne(all, 1, g)
-		if distance <= bandwidth {
-			near.SymRankOne(near, 1, g)
-		}
+		curvature, variance := day(t)
+		d.SymRankOne(d, curvature, g)
+		a.SymRankOne(a, variance, g)
 	}
 	var factor mat.Cholesky
 	var inverse mat.SymDense
-	if bandwidth < differenceStep || !factor.Factorize(near) || factor.Cond() > worstCondition || factor.InverseTo(&inverse) != nil {
+	if !factor.Factorize(d) || factor.Cond() > worstCondition || factor.InverseTo(&inverse) != nil {
 		return stdErrors
 	}
 	var covariance mat.Dense
-	covariance.Product(&inverse, all, &inverse)
+	covariance.Product(&inverse, a, &inverse)
 	for j, norm := range norms {
-		stdErrors[j] = 2 * bandwidth * math.Sqrt(p*(1-p)*covariance.At(j, j)) / norm
+		stdErrors[j] = math.Sqrt(covariance.At(j, j)) / norm
 	}
 	return stdErrors
 }

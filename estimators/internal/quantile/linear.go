@@ -11,10 +11,11 @@ import (
 // functions that make the shocks x, x' ... from the return.
 type linear []func(r float64) float64
 
-// Of a linear recursion's parameters, only b1 is in the unit of the returns.
-var linearDegrees = betas{1}
+var linearTerms = []term{{"beta1", 1}, {"beta2", 0}, {"beta3", 0}, {"beta4", 0}}
 
-func (l linear) degrees() []float64 { return linearDegrees[:2+len(l)] }
+func (l linear) terms() []term { return linearTerms[:2+len(l)] }
+
+func (linear) persistence(b *betas) float64 { return b[1] }
 
 func (l linear) next(b *betas, v, r, _ float64) float64 {
 	v = b[0] + b[1]*v
@@ -24,17 +25,11 @@ func (l linear) next(b *betas, v, r, _ float64) float64 {
 	return v
 }
 
-// memories is where the search for b2 starts, from 0 to 0.9999. It runs over the
-// logarithm of the memory 1/(1 - b2), in which valleys are about equally wide.
-var memories = []float64{0, 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4.2, 5, 6, 7.4, 9.2}
-
-func persistence(memory float64) float64 { return -math.Expm1(-memory) }
-
 func (l linear) fit(s sample) (betas, error) {
 	p := profiles.Get().(*profile)
 	defer profiles.Put(p)
 	p.load(s, l)
-	b2 := persistence(minimise(p.probe, memories).at)
+	b2 := persistence(minimise(p.probe, s.memories).at)
 	if p.err != nil {
 		return betas{}, p.err
 	}
@@ -66,7 +61,7 @@ var profiles = sync.Pool{New: func() any { return new(profile) }}
 func (p *profile) load(s sample, shocks linear) {
 	n := len(s.losses)
 	p.sample, p.err = s, nil
-	p.regression.Reset()
+	p.criterion.Reset()
 	p.target, p.scores = resized(p.target, n), resized(p.scores, n)
 	p.shocks, p.columns = resized(p.shocks, len(shocks)), resized(p.columns, len(shocks)+1)
 	for j := range p.columns {
@@ -95,7 +90,7 @@ func (p *profile) solve(b2 float64) (quantreg.Solution, error) {
 	for j, shock := range p.shocks {
 		discount(p.columns[j+1], shock, b2)
 	}
-	return p.regression.Solve(p.columns, p.target, p.level)
+	return p.criterion.Solve(p.columns, p.target, p.level)
 }
 
 // discount sets sums[t] = x[t-1] + b x[t-2] + b^2 x[t-3] ... It takes two days
@@ -122,7 +117,7 @@ func (p *profile) probe(memory float64) probe {
 		p.err = err
 		return probe{at: memory, value: math.Inf(1)}
 	}
-	p.regression.Scores(p.scores)
+	p.criterion.Scores(p.scores)
 	losses, residuals := p.losses[:len(p.scores)], solution.Residuals[:len(p.scores)]
 	slope, derivative := 0.0, 0.0
 	for t, score := range p.scores {

@@ -1,6 +1,9 @@
 package quantile
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	// The search ends when no gap promises to lower the best value by this share.
@@ -13,6 +16,16 @@ const (
 	tie       = 1e-12
 	maxProbes = 100
 )
+
+// memoriesUpTo returns where the search for b2 starts, from 0 to its bound. It runs
+// over the logarithm of the memory 1/(1 - b2), in which valleys are about equally wide.
+func memoriesUpTo(bound float64) []float64 {
+	grid, last := []float64{0, 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4.2, 5, 6, 7.4}, -math.Log1p(-bound)
+	below, _ := slices.BinarySearch(grid, last)
+	return append(grid[:below], last)
+}
+
+func persistence(memory float64) float64 { return -math.Expm1(-memory) }
 
 // probe is a function's value and slope at one point.
 type probe struct{ at, value, slope float64 }
