@@ -28,7 +28,7 @@ func (c *caviar) Forecast(int) model.Forecast { return c.forecast(c.v) }
 
 func (c *caviar) State(codec *model.Codec) {
 	c.filter.State(codec)
-	c.figures.state(codec)
+	c.figuresState(codec)
 }
 
 func (c *caviar) Infer(returns []float64) model.Inference {

@@ -44,4 +44,4 @@ func (f *figures) forecast(v float64) model.Forecast {
 	return model.Forecast{VaR: v, ES: v * f.esRatio}
 }
 
-func (f *figures) state(codec *model.Codec) { codec.Float(&f.floor, &f.esRatio) }
+func (f *figures) figuresState(codec *model.Codec) { codec.Float(&f.floor, &f.esRatio) }

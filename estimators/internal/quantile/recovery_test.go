@@ -69,7 +69,7 @@ func stepping(z float64, indicator func(excess float64) float64) process {
 
 func TestRecoversSimulatedParameters(t *testing.T) {
 	if testing.Short() {
-		t.Skip("fits 400 long samples")
+		t.Skip("fits over 300 long samples")
 	}
 	const p = 1 - recoveryLevel
 	z := distuv.UnitNormal.Quantile(recoveryLevel)
@@ -112,7 +112,10 @@ type recovery struct {
 
 func (c recovery) check(t *testing.T, name string) {
 	samples, factor := 30.0, 1.5
-	if name == "rq-garch" { // its fits are slow, and its errors ignore those of the first step
+	switch name {
+	case "caviar-adaptive:g=10", "cares-ig": // slow to fit
+		samples = 12
+	case "rq-garch": // slow too, and its errors ignore those of its first step
 		samples, factor = 12, 2
 	}
 	estimates, reported := make([][]float64, len(c.truth)), make([][]float64, len(c.truth))

@@ -126,7 +126,7 @@ func (a *rqARCH) State(codec *model.Codec) {
 	for _, values := range [...][]float64{a.mean, a.beta, a.returns, a.sizes} {
 		codec.Floats(values)
 	}
-	a.figures.state(codec)
+	a.figuresState(codec)
 }
 
 func (a *rqARCH) Parameters() []model.Parameter { return named(a.terms, slices.Concat(a.mean, a.beta)) }

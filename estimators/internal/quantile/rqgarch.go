@@ -174,7 +174,7 @@ func (g *rqGARCH) State(codec *model.Codec) {
 	for _, values := range [...][]float64{g.beta[:], g.weights, g.sizes} {
 		codec.Floats(values)
 	}
-	g.figures.state(codec)
+	g.figuresState(codec)
 }
 
 func (g *rqGARCH) Parameters() []model.Parameter { return named(rqGARCHTerms, g.beta[:]) }

@@ -6,17 +6,12 @@ import "slices"
 // where a slice lies in memory, as it does in some of gonum's assembly.
 
 func dot(a, b []float64) float64 {
-	b = b[:len(a)]
 	var s0, s1, s2, s3 float64
-	i := 0
-	for ; i < len(a)-3; i += 4 {
-		s0 += a[i] * b[i]
-		s1 += a[i+1] * b[i+1]
-		s2 += a[i+2] * b[i+2]
-		s3 += a[i+3] * b[i+3]
+	for ; len(a) >= 4 && len(b) >= 4; a, b = a[4:], b[4:] {
+		s0, s1, s2, s3 = s0+a[0]*b[0], s1+a[1]*b[1], s2+a[2]*b[2], s3+a[3]*b[3]
 	}
-	for ; i < len(a); i++ {
-		s0 += a[i] * b[i]
+	for i, x := range a {
+		s0 += x * b[i]
 	}
 	return (s0 + s1) + (s2 + s3)
 }
