@@ -113,7 +113,7 @@ type recovery struct {
 func (c recovery) check(t *testing.T, name string) {
 	samples, factor := 30.0, 1.5
 	switch name {
-	case "caviar-adaptive:g=10", "cares-ig": // slow to fit
+	case "caviar-adaptive:g=10": // slow to fit
 		samples = 12
 	case "rq-garch": // slow too, and its errors ignore those of its first step
 		samples, factor = 12, 2
