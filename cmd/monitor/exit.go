@@ -15,9 +15,13 @@ const (
 	exitDone   = 0
 	exitFailed = 1
 	exitUsage  = 2
+	exitZone   = 3
 )
 
 var errInterrupted = errors.New("interrupted")
+
+// zoneError says that --fail-on was met.
+type zoneError struct{ error }
 
 // usageError is an error that the user mends by changing the command line, the
 // configuration or an input file.
@@ -51,6 +55,9 @@ func execute(ctx context.Context, root *cobra.Command) int {
 	}
 	if errors.As(err, new(usageError)) {
 		return exitUsage
+	}
+	if errors.As(err, new(zoneError)) {
+		return exitZone
 	}
 	return exitFailed
 }

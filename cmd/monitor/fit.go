@@ -2,12 +2,11 @@ package main
 
 import (
 	"bufio"
-	"slices"
+	"math"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tailwatch/tailwatch/estimators"
-	"github.com/tailwatch/tailwatch/internal/engine"
 	"github.com/tailwatch/tailwatch/internal/pricefile"
 	"github.com/tailwatch/tailwatch/internal/render"
 	"github.com/tailwatch/tailwatch/market"
@@ -15,9 +14,7 @@ import (
 
 type fitFlags struct {
 	files  *fileFlags
-	models []string
-	levels []float64
-	side   string
+	models *modelFlags
 	json   bool
 }
 
@@ -26,8 +23,8 @@ func newFitCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "fit FILE",
 		Short: "Fit models to a file and forecast the next day",
-		Long: `Fit models to the whole of a file, and print their parameters, standard errors
-and next day's forecast. Losses are positive, in the unit of the returns: log
+		Long: `Fit models to the whole of a file, and print their parameters, standard errors,
+diagnostics and next day's forecast. Losses are positive, in the unit of the returns: log
 returns as fractions, for prices. A model that cannot be fitted says why, and
 riskmetrics forecasts in its place. "-" is standard input.`,
 		Example: `  monitor fit prices.csv
@@ -36,17 +33,13 @@ riskmetrics forecasts in its place. "-" is standard input.`,
 		Args: needsOneFile,
 		RunE: flags.run,
 	}
-	defaults := engine.DefaultSettings()
-	cmd.Flags().StringSliceVar(&flags.models, "model", defaults.Models, "a model's `name`, as \"monitor models\" lists them (repeatable)")
-	cmd.Flags().Float64SliceVar(&flags.levels, "level", nil, "a confidence `level` (repeatable; default 0.99 and 0.975)")
-	cmd.Flags().StringVar(&flags.side, "side", defaults.Side, "the `side` held: long, short or both")
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print JSON")
-	flags.files = addFileFlags(cmd)
+	flags.models, flags.files = addModelFlags(cmd), addFileFlags(cmd)
 	return cmd
 }
 
 func (f *fitFlags) run(cmd *cobra.Command, args []string) error {
-	config, err := f.config()
+	config, err := f.models.config()
 	if err != nil {
 		return err
 	}
@@ -73,34 +66,11 @@ func (f *fitFlags) run(cmd *cobra.Command, args []string) error {
 	return out.Flush()
 }
 
-func (f *fitFlags) config() (config estimators.Config, err error) {
-	for _, name := range f.models {
-		model, err := estimators.Parse(name)
-		if err != nil {
-			return config, usagef("--model: %w", err)
-		}
-		if !slices.Contains(config.Models, model) {
-			config.Models = append(config.Models, model)
-		}
-	}
-	if config.Levels = f.levels; len(f.levels) == 0 {
-		config.Levels = engine.DefaultSettings().Levels
-	}
-	switch side := market.Side(f.side); side {
-	case market.Long, market.Short:
-		config.Sides = []market.Side{side}
-	case "both":
-		config.Sides = []market.Side{market.Long, market.Short}
-	default:
-		return config, usagef("--side is %q: choose long, short or both", f.side)
-	}
-	return config, nil
-}
-
 // fitResult is one fit, and the forecasts that follow from it.
 type fitResult struct {
 	estimators.Fitted
 	series, model string
+	returns       []float64
 	forecasts     []fitForecast
 }
 
@@ -108,6 +78,8 @@ type fitForecast struct {
 	estimators.Forecast
 	side  market.Side
 	level float64
+	// interval is nil for a model that gives none.
+	interval *estimators.Interval
 }
 
 func fitSeries(config estimators.Config, series pricefile.Series) ([]fitResult, error) {
@@ -121,16 +93,25 @@ func fitSeries(config estimators.Config, series pricefile.Series) ([]fitResult, 
 	}
 	var results []fitResult
 	for _, fit := range fits {
-		result := fitResult{Fitted: fit, series: series.Name, model: config.Models[fit.Model].String()}
+		result := fitResult{Fitted: fit, series: series.Name, returns: series.Returns, model: config.Models[fit.Model].String()}
 		for i, side := range config.Sides {
 			for j, level := range config.Levels {
 				if (fit.Side == "" || fit.Side == side) && (fit.Level == 0 || fit.Level == level) {
 					forecast := forecasts[(fit.Model*len(config.Sides)+i)*len(config.Levels)+j]
-					result.forecasts = append(result.forecasts, fitForecast{forecast, side, level})
+					result.forecasts = append(result.forecasts, fitForecast{forecast, side, level, intervalAt(fit, level)})
 				}
 			}
 		}
 		results = append(results, result)
 	}
 	return results, nil
+}
+
+func intervalAt(fit estimators.Fitted, level float64) *estimators.Interval {
+	for _, interval := range fit.Intervals {
+		if interval.Level == level && !math.IsNaN(interval.Low) {
+			return &interval
+		}
+	}
+	return nil
 }

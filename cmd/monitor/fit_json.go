@@ -20,21 +20,25 @@ type fitJSON struct {
 	Converged       bool              `json:"converged"`
 	LogLikelihood   *float64          `json:"log_likelihood,omitempty"`
 	Objective       *float64          `json:"objective,omitempty"`
+	AIC             *float64          `json:"aic,omitempty"`
+	Persistence     *float64          `json:"persistence,omitempty"`
 	Parameters      namedFigures      `json:"parameters"`
 	StdErrors       namedFigures      `json:"std_errors"`
 	RobustStdErrors namedFigures      `json:"robust_std_errors"`
 	Reason          string            `json:"reason,omitempty"`
+	Diagnostics     diagnosticsJSON   `json:"diagnostics"`
 	Forecasts       []fitForecastJSON `json:"forecasts"`
 }
 
 type fitForecastJSON struct {
-	Side      market.Side `json:"side"`
-	Level     float64     `json:"level"`
-	VaR       *float64    `json:"var"`
-	ES        *float64    `json:"es"`
-	Expectile *float64    `json:"expectile"`
-	Fallback  bool        `json:"fallback"`
-	Reason    string      `json:"reason,omitempty"`
+	Side        market.Side `json:"side"`
+	Level       float64     `json:"level"`
+	VaR         *float64    `json:"var"`
+	VaRInterval []float64   `json:"var_interval,omitempty"`
+	ES          *float64    `json:"es"`
+	Expectile   *float64    `json:"expectile"`
+	Fallback    bool        `json:"fallback"`
+	Reason      string      `json:"reason,omitempty"`
 }
 
 func writeFitsJSON(w io.Writer, results []fitResult) error {
@@ -42,10 +46,7 @@ func writeFitsJSON(w io.Writer, results []fitResult) error {
 	for i, result := range results {
 		converted[i] = result.forJSON()
 	}
-	encoder := json.NewEncoder(w)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(map[string]any{"results": converted})
+	return writeJSON(w, map[string]any{"results": converted})
 }
 
 func (r fitResult) forJSON() fitJSON {
@@ -53,6 +54,7 @@ func (r fitResult) forJSON() fitJSON {
 		Series: r.series, Model: r.model, Side: r.Side, Level: r.Level,
 		Observations: r.Observations, Converged: r.Converged, Reason: r.Reason,
 		LogLikelihood: finiteOrNull(r.LogLikelihood), Objective: finiteOrNull(r.Objective),
+		AIC: finiteOrNull(r.AIC), Persistence: finiteOrNull(r.Persistence), Diagnostics: r.diagnosticsForJSON(),
 		Parameters: r.Parameters, StdErrors: r.named(r.StdErrors), RobustStdErrors: r.named(r.RobustStdErrors),
 	}
 	if slices.ContainsFunc(slices.Concat(r.StdErrors, r.RobustStdErrors), func(x float64) bool { return finiteOrNull(x) == nil }) {
@@ -62,6 +64,9 @@ func (r fitResult) forJSON() fitJSON {
 		forecast := fitForecastJSON{
 			Side: f.side, Level: f.level, Fallback: f.Fallback,
 			VaR: finiteOrNull(f.VaR), ES: finiteOrNull(f.ES), Expectile: finiteOrNull(f.Expectile),
+		}
+		if f.interval != nil {
+			forecast.VaRInterval = []float64{f.interval.Low, f.interval.High}
 		}
 		if forecast.VaR == nil || forecast.Expectile == nil {
 			forecast.Reason = "a figure is null where the model does not forecast it"

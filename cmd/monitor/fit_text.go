@@ -21,6 +21,7 @@ func writeFits(w *bufio.Writer, results []fitResult) {
 			result.writeEstimates(w)
 		}
 		if i+1 == len(results) || results[i+1].series != result.series {
+			writeDiagnostics(w, results[first:i+1])
 			writeFitForecasts(w, results[first:i+1])
 			first = i + 1
 		}
@@ -33,7 +34,7 @@ func (r fitResult) writeEstimates(w *bufio.Writer) {
 		title = append(title, string(r.Side))
 	}
 	if r.Level != 0 {
-		title = append(title, fitPercent(r.Level))
+		title = append(title, render.Level(r.Level))
 	}
 	fmt.Fprintf(w, "%s: %s, on %s\n", render.Text(r.series), strings.Join(title, ", "), render.Count(r.Observations, "return"))
 	if !r.Converged {
@@ -47,13 +48,17 @@ func (r fitResult) writeEstimates(w *bufio.Writer) {
 				fitFigure(parameter.Value, 6), fitFigure(errorAt(r.StdErrors, i), 3), fitFigure(errorAt(r.RobustStdErrors, i), 3))
 		}
 	})
-	if !math.IsNaN(r.LogLikelihood) {
-		fmt.Fprintf(w, "  log-likelihood %.4f\n", r.LogLikelihood)
+	var figures []string
+	note := func(format string, figure float64) {
+		if !math.IsNaN(figure) {
+			figures = append(figures, fmt.Sprintf(format, figure))
+		}
 	}
-	if !math.IsNaN(r.Objective) {
-		fmt.Fprintf(w, "  objective %.6g\n", r.Objective)
-	}
-	fmt.Fprintln(w)
+	note("log-likelihood %.4f", r.LogLikelihood)
+	note("AIC %.2f", r.AIC)
+	note("objective %.6g", r.Objective)
+	note("persistence %.6g", r.Persistence)
+	fmt.Fprintf(w, "  %s\n\n", strings.Join(figures, ", "))
 }
 
 func writeFitForecasts(w *bufio.Writer, results []fitResult) {
@@ -65,8 +70,10 @@ func writeFitForecasts(w *bufio.Writer, results []fitResult) {
 				note := ""
 				if f.Fallback {
 					note = "  (fallback: riskmetrics)"
+				} else if f.interval != nil {
+					note = fmt.Sprintf("  (95%% interval for VaR:%s to%s)", fitFigure(f.interval.Low, 5), fitFigure(f.interval.High, 5))
 				}
-				fmt.Fprintf(table, "  %s\t%s\t%s\t%s\t%s\t%s%s\n", result.model, f.side, fitPercent(f.level),
+				fmt.Fprintf(table, "  %s\t%s\t%s\t%s\t%s\t%s%s\n", result.model, f.side, render.Level(f.level),
 					fitFigure(f.VaR, 5), fitFigure(f.ES, 5), fitFigure(f.Expectile, 5), note)
 			}
 		}
@@ -91,5 +98,3 @@ func fitFigure(x float64, digits int) string {
 	}
 	return fmt.Sprintf("% #.*g", digits, x)
 }
-
-func fitPercent(level float64) string { return fmt.Sprintf("%.10g%%", 100*level) }

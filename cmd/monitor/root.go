@@ -11,6 +11,8 @@ var subcommands = []func() *cobra.Command{
 	newWatchCommand,
 	newReplayCommand,
 	newFitCommand,
+	newBacktestCommand,
+	newEvaluateCommand,
 	newModelsCommand,
 	newConfigCommand,
 	newStateCommand,

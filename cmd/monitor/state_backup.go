@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/text/encoding/unicode"
@@ -45,38 +44,6 @@ can import. Monitors may go on running.`,
 	})
 	cmd.Flags().StringVarP(&output, "output", "o", "-", "write to this `file`, which is replaced only by an export that lacks nothing")
 	return cmd
-}
-
-// writeWhole writes a file that appears whole or not at all, and returns its
-// path; "-" is standard output. Incomplete content goes beside a file that exists.
-func writeWhole(cmd *cobra.Command, path string, write func(io.Writer) (complete bool, err error)) (string, error) {
-	if path == "-" {
-		_, err := write(cmd.OutOrStdout())
-		return path, err
-	}
-	info, err := os.Stat(path)
-	exists := err == nil
-	if exists && !info.Mode().IsRegular() { // a pipe or a device must not be renamed over
-		file, err := os.OpenFile(path, os.O_WRONLY, 0)
-		if err != nil {
-			return path, usage(err)
-		}
-		_, err = write(file)
-		return path, errors.Join(err, file.Close())
-	}
-	file, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
-	if err != nil {
-		return path, usagef("cannot write %s: %w", path, errors.Unwrap(err))
-	}
-	defer func() { _ = os.Remove(file.Name()) }()
-	complete, err := write(file)
-	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
-		return path, err
-	}
-	if exists && !complete {
-		path += ".partial"
-	}
-	return path, os.Rename(file.Name(), path)
 }
 
 func newStateImportCommand() *cobra.Command {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"math"
@@ -47,7 +46,7 @@ func seriesTable(rows []admin.Row) string {
 	table := [][]string{{"series", "days", "last date", "zone", "exceptions", "events", "status"}}
 	for _, row := range rows {
 		table = append(table, []string{
-			row.Series, strconv.Itoa(row.Days), orDash(row.LastDate), orDash(row.Zone),
+			row.Series, strconv.Itoa(row.Days), render.OrDash(row.LastDate), render.OrDash(row.Zone),
 			strconv.Itoa(row.Exceptions), strconv.FormatUint(row.Seq, 10), statusOf(row),
 		})
 	}
@@ -63,20 +62,6 @@ func statusOf(row admin.Row) string {
 		status += ": " + row.Reason
 	}
 	return status
-}
-
-func orDash[Value any](value *Value) string {
-	if value == nil {
-		return "-"
-	}
-	return fmt.Sprint(*value)
-}
-
-func writeJSON(w io.Writer, value any) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(value)
 }
 
 func newStateShowCommand() *cobra.Command {
@@ -120,7 +105,7 @@ func detailTable(d admin.Detail) string {
 	}
 	if d.Models != nil {
 		rows = append(rows,
-			[]string{"history", fmt.Sprintf("%s of %s up to %s, in %s", render.Count(d.Days, "day"), d.Input, orDash(d.LastDate), render.Count(d.Pages, "page"))},
+			[]string{"history", fmt.Sprintf("%s of %s up to %s, in %s", render.Count(d.Days, "day"), d.Input, render.OrDash(d.LastDate), render.Count(d.Pages, "page"))},
 			[]string{"models", fmt.Sprintf("%s; window %d", strings.Join(d.Models, ", "), d.Window)})
 	}
 	if d.Zone != nil {
@@ -148,7 +133,7 @@ func forecastTable(d admin.Detail) string {
 		if f.Fallback {
 			note = "fallback"
 		}
-		rows = append(rows, []string{f.Model, string(f.Side), fitPercent(f.Level), figure(f.VaR), figure(f.ES), note})
+		rows = append(rows, []string{f.Model, string(f.Side), render.Level(f.Level), figure(f.VaR), figure(f.ES), note})
 	}
 	return "\n" + render.Table("llrrrl", rows)
 }

@@ -101,7 +101,7 @@ func (c *checker) schedule(s *engine.Settings, key string) {
 
 func (c *checker) capital(s *engine.CapitalSettings, key string) {
 	oneOf(c, key+"regime", &s.Regime, "basel2")
-	oneOf(c, key+"scaling", &s.Scaling, "sqrt")
+	oneOf(c, key+"scaling", &s.Scaling, engine.SquareRoot, engine.ModelLaw)
 	c.between(key+"horizon", s.Horizon, 1, maxHorizon)
 	c.that(s.SpecificRisk >= 0, key+"specific_risk", s.SpecificRisk, "give an amount of money, 0 or more")
 }

@@ -70,7 +70,7 @@ func (a account) agrees(b account) bool {
 // same forecasts, in whatever order, and charge for them alike.
 func (a account) slotsIn(b account) (order []int, ok bool) {
 	p, q := a.plan, b.plan
-	if len(a.slots) != len(b.slots) || p.Input != q.Input || p.Regime != q.Regime || p.Horizon != q.Horizon || p.Scaling != q.Scaling {
+	if len(a.slots) != len(b.slots) || p.Input != q.Input || p.Regime != q.Regime || p.Horizon != q.Horizon || p.scaling() != q.scaling() {
 		return nil, false
 	}
 	for _, slot := range a.slots {

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/tailwatch/tailwatch/capital"
@@ -78,7 +77,7 @@ func (s *Series) observe(today *day) {
 		today.Violated = s.judge(*today.Return)
 		today.Fits = fitsOf(s.panel.Update(*today.Return))
 	}
-	today.Forecasts = s.figures()
+	today.Forecasts, today.Projected = s.figures(), s.project(today.Quote.Date)
 	s.book(t, *today)
 }
 
@@ -86,9 +85,8 @@ func (s *Series) observe(today *day) {
 func (s *Series) book(t *tally, d day) {
 	t.note(d, s.head.Plan.Input)
 	if len(d.Forecasts) > 0 {
-		charged := s.slotCharged(t.Exposure)
-		oneDay := s.head.Plan.amount(d.Forecasts[charged].VaR, s.slots[charged].side, valueOr(t.Exposure, 1))
-		t.Amounts = append(t.Amounts[max(0, len(t.Amounts)-capital.AveragingDays+1):], oneDay*math.Sqrt(float64(s.head.Plan.Horizon)))
+		amount := s.horizonAmount(d, s.slotCharged(t.Exposure), valueOr(t.Exposure, 1))
+		t.Amounts = append(t.Amounts[max(0, len(t.Amounts)-capital.AveragingDays+1):], amount)
 	}
 }
 

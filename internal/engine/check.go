@@ -18,6 +18,8 @@ func damaged(format string, args ...any) error {
 // a product that the size of the record does not bound.
 func (h *head) check() error {
 	switch {
+	case len(h.Plan.Models) == 0:
+		return damaged("it names no model")
 	case h.Sides != h.Plan.sides(h.Tally.Held):
 		return damaged("the sides watched are not those held")
 	case len(h.Tally.Exceptions) != len(h.Plan.Models)*len(h.Sides.list())*len(h.Plan.Levels):

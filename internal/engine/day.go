@@ -14,6 +14,9 @@ type day struct {
 	Fits     []fit `cbor:"4,keyasint,omitempty"`
 	// Forecasts are for the next day, by slot.
 	Forecasts []figures `cbor:"5,keyasint,omitempty"`
+	// Projected is the primary model's 99% VaR over the horizon, by side, if it
+	// follows the model's own law.
+	Projected []float64 `cbor:"6,keyasint,omitempty"`
 }
 
 // figures is an estimators.Forecast as stored.
@@ -32,6 +35,7 @@ type fit struct {
 	Parameters   map[string]float64 `cbor:"5,keyasint"`
 	Observations int                `cbor:"6,keyasint"`
 	Reason       string             `cbor:"7,keyasint,omitempty"`
+	TooEarly     bool               `cbor:"8,keyasint,omitempty"`
 }
 
 func fitsOf(refits []estimators.Refit) []fit {
@@ -45,7 +49,7 @@ func fitsOf(refits []estimators.Refit) []fit {
 		}
 		fits = append(fits, fit{
 			Model: refit.Model, Side: refit.Side, Level: refit.Level, Converged: refit.Converged,
-			Parameters: parameters, Observations: refit.Observations, Reason: refit.Reason,
+			Parameters: parameters, Observations: refit.Observations, Reason: refit.Reason, TooEarly: refit.TooEarly,
 		})
 	}
 	return fits
@@ -53,7 +57,7 @@ func fitsOf(refits []estimators.Refit) []fit {
 
 func (d day) failedFits() (count int) {
 	for _, fit := range d.Fits {
-		if !fit.Converged {
+		if !fit.Converged && !fit.TooEarly {
 			count++
 		}
 	}

@@ -126,7 +126,7 @@ func (s *Series) capital() *events.Capital {
 	light := lightFor(exceptions)
 	term := capital.TermOf(t.Amounts, light.Multiplier)
 	event := &events.Capital{
-		Model: p.Models[0], Side: s.slots[charged].side, Regime: p.Regime, Horizon: p.Horizon, Scaling: p.Scaling,
+		Model: p.Models[0], Side: s.slots[charged].side, Regime: p.Regime, Horizon: p.Horizon, Scaling: p.scaling(),
 		AveragedDays: term.Days, Multiplier: light.Multiplier, Exceptions: exceptions, Observations: t.observations(),
 		Zone: string(light.Zone), SpecificRisk: s.settings.Capital.SpecificRisk, Exposure: t.Exposure,
 		Provisional: term.Days < capital.AveragingDays || t.Judged < capital.BacktestDays,

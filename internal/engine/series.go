@@ -5,6 +5,7 @@
 package engine
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/tailwatch/tailwatch/estimators"
@@ -69,6 +70,7 @@ func New(settings Settings, archive Archive, birth uint64) (*Series, error) {
 
 // Apply takes in one message: a new day, a repeat or a correction.
 func (s *Series) Apply(price market.Price) (Result, error) {
+	s.head.Name = cmp.Or(s.head.Name, price.Series)
 	if s.head.Tally.Days > 0 && price.Date <= s.head.Tally.LastDate {
 		return s.amend(price)
 	}

@@ -67,7 +67,7 @@ func DefaultSettings() Settings {
 		Window:           1000,
 		MinHistory:       250,
 		RefitEvery:       20,
-		Capital:          CapitalSettings{Regime: "basel2", Horizon: 10, Scaling: "sqrt"},
+		Capital:          CapitalSettings{Regime: "basel2", Horizon: 10, Scaling: SquareRoot},
 		CorrectionWindow: 250,
 	}
 }

@@ -18,6 +18,8 @@ type head struct {
 	LastPage PageID `cbor:"5,keyasint"`
 	Birth    uint64 `cbor:"6,keyasint"`
 	Rewrites uint64 `cbor:"7,keyasint"`
+	// Name seeds the series' simulations.
+	Name string `cbor:"10,keyasint,omitempty"`
 
 	// The rest is about what was published, so a correction does not rewind it.
 

@@ -72,7 +72,7 @@ func restatement(r *events.Restatement) string {
 
 func violation(v *events.Violation) string {
 	write := figures(v.VaR)
-	text := fmt.Sprintf("loss %6s > %s VaR %6s", write(v.Loss), level(v.Level), write(v.VaR))
+	text := fmt.Sprintf("loss %6s > %s VaR %6s", write(v.Loss), Level(v.Level), write(v.VaR))
 	if v.LossAmount != nil {
 		text += fmt.Sprintf("  %s against %s", amount(v.LossAmount, v.Currency), amount(v.VaRAmount, ""))
 	}
@@ -99,7 +99,7 @@ func refit(r *events.Refit) string {
 		text = "fitted"
 	}
 	if r.Level != 0 {
-		text += " at " + level(r.Level)
+		text += " at " + Level(r.Level)
 	}
 	text += " on " + Count(r.Observations, "return")
 	separator := ": "
@@ -123,7 +123,7 @@ func forecast(f *events.Forecast) string {
 		}
 	}
 	write := figures(first.VaR)
-	text := about(first.Model, first.Side) + fmt.Sprintf("%s VaR %6s, ES %6s", level(first.Level), write(first.VaR), write(first.ES))
+	text := about(first.Model, first.Side) + fmt.Sprintf("%s VaR %6s, ES %6s", Level(first.Level), write(first.VaR), write(first.ES))
 	if first.Fallback {
 		text += " (fallback)"
 	}
@@ -172,8 +172,6 @@ func percentage(fraction *float64) string {
 	}
 	return Money(100**fraction) + "%"
 }
-
-func level(confidence float64) string { return strconv.FormatFloat(100*confidence, 'g', 10, 64) + "%" }
 
 func amount(value *float64, currency string) string {
 	if value == nil {

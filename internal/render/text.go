@@ -2,6 +2,7 @@
 package render
 
 import (
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -69,4 +70,23 @@ func columnsOf(text string) (columns int) {
 		}
 	}
 	return columns
+}
+
+// PValue writes a probability to three places, and an undefined one as a dash.
+func PValue(p float64) string {
+	switch {
+	case math.IsNaN(p):
+		return "-"
+	case p < 0.001:
+		return "<0.001"
+	}
+	return strconv.FormatFloat(p, 'f', 3, 64)
+}
+
+// OrDash writes a value, or a dash for none.
+func OrDash[Value any](value *Value) string {
+	if value == nil {
+		return "-"
+	}
+	return fmt.Sprint(*value)
 }

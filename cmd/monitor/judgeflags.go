@@ -1,0 +1,57 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tailwatch/tailwatch/capital"
+	"github.com/tailwatch/tailwatch/internal/validation"
+)
+
+const maxLags = 100
+
+// judgeFlags are the flags of the commands that test and rank forecasts.
+type judgeFlags struct {
+	validation.Judging
+	failOn string
+	json   bool
+}
+
+func addJudgeFlags(cmd *cobra.Command) *judgeFlags {
+	f := new(judgeFlags)
+	cmd.Flags().IntVar(&f.Lags, "lags", 5, "the `number` of lags in the multilevel test")
+	cmd.Flags().StringVar(&f.RankBy, "rank-by", "quantile", "the `loss` to rank by: quantile, fz0 (VaR and ES together) or expectile")
+	cmd.Flags().StringVar(&f.failOn, "fail-on", "", "exit with 3 if any result is in this `zone` or a worse one: yellow or red")
+	cmd.Flags().BoolVar(&f.json, "json", false, "print JSON, with every test and loss")
+	return f
+}
+
+func (f *judgeFlags) check() error {
+	f.Brief = !f.json
+	switch {
+	case f.Lags < 1 || f.Lags > maxLags:
+		return usagef("--lags is %d: give 1 to %d", f.Lags, maxLags)
+	case !slices.Contains([]string{"quantile", "fz0", "expectile"}, f.RankBy):
+		return usagef("--rank-by is %q: choose quantile, fz0 or expectile; the other losses can be won by overstating risk", f.RankBy)
+	case !slices.Contains([]capital.Zone{"", capital.Yellow, capital.Red}, capital.Zone(f.failOn)):
+		return usagef("--fail-on is %q: choose yellow or red", f.failOn)
+	}
+	return nil
+}
+
+// report prints results, and then applies --fail-on.
+func (f *judgeFlags) report(cmd *cobra.Command, results []*validation.Result) (err error) {
+	if f.json {
+		err = writeJSON(cmd.OutOrStdout(), map[string]any{"results": results})
+	} else {
+		err = validation.WriteText(cmd.OutOrStdout(), results, f.RankBy)
+	}
+	for _, r := range results {
+		if err == nil && f.failOn != "" && r.Zone != nil && (*r.Zone == capital.Red || string(*r.Zone) == f.failOn) {
+			return zoneError{fmt.Errorf("%s is %s for %q, %s, at %g", r.Track.Label(), *r.Zone, r.Series, r.Side, r.Level)}
+		}
+	}
+	return err
+}

@@ -1,0 +1,28 @@
+package validation
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tailwatch/tailwatch/internal/pricefile"
+)
+
+// TrackOf takes another system's forecasts, on the days that have a loss and a
+// forecast, and counts the other days.
+func TrackOf(f *pricefile.Forecasts) (t *Track, leftOut int) {
+	t = &Track{Series: f.Series, Model: f.Model, Side: f.Side, Horizon: 1, First: 1}
+	t.Level = f.Level
+	hasVaR := slices.ContainsFunc(f.Days, func(d pricefile.ForecastDay) bool { return !math.IsNaN(d.VaR) })
+	for _, day := range f.Days {
+		if !day.Judged() || hasVaR && math.IsNaN(day.VaR) {
+			leftOut++
+			continue
+		}
+		t.Loss, t.VaR, t.ES, t.Expectile = append(t.Loss, day.Loss), append(t.VaR, day.VaR), append(t.ES, day.ES), append(t.Expectile, day.Expectile)
+		if f.Dated {
+			t.Dates = append(t.Dates, day.Date)
+		}
+	}
+	t.dropUndefined()
+	return t, leftOut
+}

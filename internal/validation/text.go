@@ -1,0 +1,82 @@
+package validation
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/tailwatch/tailwatch/backtest"
+	"github.com/tailwatch/tailwatch/internal/render"
+)
+
+// WriteText prints a table for each series and side, and what the ranking shows.
+func WriteText(w io.Writer, results []*Result, rankBy string) error {
+	var text strings.Builder
+	sections := groupBy(Contests(results), func(contest []*Result) [2]string { return [2]string{contest[0].Series, string(contest[0].Side)} })
+	for i, contests := range sections {
+		if i > 0 {
+			text.WriteString("\n")
+		}
+		rows := [][]string{{"  level", "model", "violations", "expected", "zone", "binom", "kupiec", "indep", "weibull", "dq", "z1", "z2", "rank", "verdict"}}
+		for _, contest := range contests {
+			for _, r := range contest {
+				rows = append(rows, r.row())
+			}
+		}
+		fmt.Fprintf(&text, "%s\n%s\n", render.Text(contests[0][0].Title()), render.Table("llrrlrrrrrrrrl", rows))
+		for _, contest := range contests {
+			fmt.Fprintf(&text, "%s\n", render.Text(Conclusion(contest, rankBy)))
+		}
+	}
+	_, err := io.WriteString(w, text.String())
+	return err
+}
+
+// Title says which losses a result is about.
+func (r *Result) Title() string {
+	title := fmt.Sprintf("%s, %s: %s", r.Series, r.Side, render.Count(r.Observations, "day"))
+	if dates := r.Track.Dates; dates != nil {
+		title += fmt.Sprintf(" from %s to %s", dates[0], dates[len(dates)-1])
+	}
+	if r.Tested != nil {
+		title += fmt.Sprintf("; losses span %d days, so zones and tests use the %d that do not overlap", r.Horizon, r.Tested.Observations)
+	}
+	return title
+}
+
+func (r *Result) row() []string {
+	row := []string{"  " + render.Level(r.Level), r.Track.Label(), render.OrDash(r.Violations), strconv.FormatFloat(r.Expected, 'f', 1, 64), render.OrDash(r.Zone)}
+	for _, test := range mainTests[:len(mainTests)-1] {
+		row = append(row, PValue(r.Tests[test]))
+	}
+	return append(row, render.OrDash(r.Rank), r.Verdict)
+}
+
+// PValue writes a test's, or a dash.
+func PValue(test backtest.Result) string {
+	if test.PValue == nil {
+		return render.PValue(math.NaN())
+	}
+	return render.PValue(*test.PValue)
+}
+
+// Conclusion sums up one of Contests in a sentence.
+func Conclusion(contest []*Result, rankBy string) string {
+	best, level := contest[0], render.Level(contest[0].Level)
+	if len(contest) == 1 || contest[1].Rank == nil {
+		return fmt.Sprintf("At %s, %s: %s.", level, best.Track.Label(), best.Verdict)
+	}
+	var worse []string
+	for _, r := range contest[1:] {
+		if r.VersusBest != nil && r.VersusBest.Rejects(Significance) {
+			worse = append(worse, r.Track.Label())
+		}
+	}
+	others := "No other is significantly worse"
+	if len(worse) > 0 {
+		others = "Significantly worse: " + strings.Join(worse, ", ")
+	}
+	return fmt.Sprintf("At %s, %s has the least %s loss (%s). %s.", level, best.Track.Label(), rankBy, best.Verdict, others)
+}
