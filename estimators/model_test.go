@@ -42,7 +42,7 @@ func TestBadNamesSayWhatToDo(t *testing.T) {
 		"hs:quantile=cubic":      "must be order or linear",
 		"riskmetrics:lambda=1":   "above 0 and below 1",
 		"riskmetrics:lambda=NaN": "above 0 and below 1",
-		"garch-t:lambda=0.9":     "takes no options",
+		"gjr-t:lambda=0.9":       "takes no options",
 	} {
 		if _, err := Parse(typed); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("Parse(%q) says %v, want %q", typed, err, want)

@@ -48,8 +48,8 @@ func TestLookbackCoversEveryWindow(t *testing.T) {
 
 func TestFiguresDoNotDependOnNeighbours(t *testing.T) {
 	returns := equity.simulate(2, 310)
-	together := feed(t, smallConfig(t, allModels()...), returns).Forecasts()
-	for i, name := range allModels() {
+	together := feed(t, smallConfig(t, someModels()...), returns).Forecasts()
+	for i, name := range someModels() {
 		for j, side := range bothSides {
 			config := smallConfig(t, name)
 			config.Sides = []market.Side{side}

@@ -1,4 +1,4 @@
-// Package optimize minimises smooth functions of a few variables under bounds
+// Package optimize minimises functions of a few variables under bounds
 // and linear constraints, which gonum's optimisers do not take. Fits often end
 // on one: a persistence of 1, a coefficient of 0.
 package optimize
@@ -17,7 +17,14 @@ type Objective interface {
 	Derivatives(gradient, hessian []float64)
 }
 
-// Constraint demands that Weights·x >= Least.
+// Impatient is an Objective that may need less than its minimum.
+type Impatient interface {
+	// Enough ends the search at a value, from which a step is predicted to gain
+	// half of gain.
+	Enough(value, gain float64) bool
+}
+
+// Constraint demands that Weights·x >= Least. Weights left off the end are 0.
 type Constraint struct {
 	Weights []float64
 	Least   float64
@@ -36,8 +43,9 @@ type Result struct {
 }
 
 const (
-	maxSteps = 200
-	shortest = 1e-12 // share of a step
+	maxSteps    = 200
+	polishSteps = 6
+	shortest    = 1e-12 // share of a step
 	// tolerance is the predicted gain below which one more step ends the
 	// search. Convergence is quadratic, so about its square is left.
 	tolerance = 1e-7
@@ -57,6 +65,32 @@ var (
 // minimum. Each step minimises the quadratic model within the region, and is
 // halved until the function falls.
 func Newton(f Objective, region Region, x []float64) (Result, error) {
+	return newton(f, region, x, halving)
+}
+
+// NewtonWithKinks is Newton for a function whose slope jumps, or all but jumps,
+// as that of a sum of absolute values does. The minimum may lie on a kink.
+// Among many it may stop with [ErrJammed].
+func NewtonWithKinks(f Objective, region Region, x []float64) (Result, error) {
+	return newton(f, region, x, cutting)
+}
+
+// Polish is Newton from so near a smooth minimum that a few full steps reach
+// it. It fails if they do not.
+func Polish(f Objective, region Region, x []float64) (Result, error) {
+	return newton(f, region, x, fullSteps)
+}
+
+// method is what a search does when a full step fails.
+type method int
+
+const (
+	halving method = iota
+	cutting
+	fullSteps
+)
+
+func newton(f Objective, region Region, x []float64, how method) (Result, error) {
 	region.clamp(x)
 	s := search{f: f, region: region, x: x, trial: make([]float64, len(x))}
 	s.Value = f.Value(x)
@@ -72,11 +106,26 @@ func Newton(f Objective, region Region, x []float64) (Result, error) {
 			return s.Result, errUndefined
 		}
 		gain := -dot(q.gradient, step)
+		if impatient, ok := f.(Impatient); ok && impatient.Enough(s.Value, gain) {
+			return s.Result, nil
+		}
 		if gain < tolerance {
 			s.try(step, 1, -tolerance) // so small a gain may be lost in rounding
 			return s.Result, nil
 		}
-		if !s.descend(step, gain) {
+		if how == fullSteps {
+			if s.Steps == polishSteps || !s.try(step, 1, gain/10) {
+				break
+			}
+			continue
+		}
+		if how == cutting && (gain < nearMinimum || s.Steps > patience) {
+			if done, err := s.passKink(q, step, gain); done {
+				return s.Result, err
+			}
+			continue
+		}
+		if !s.descend(step, gain, 1, shortest) {
 			if gain < stalled {
 				return s.Result, nil
 			}
@@ -91,10 +140,12 @@ type search struct {
 	f        Objective
 	region   Region
 	x, trial []float64
+	tried    float64 // the function at trial
+	failures int     // of full steps near kinks
 }
 
-func (s *search) descend(step []float64, gain float64) bool {
-	for length := 1.0; length > shortest; length /= 2 {
+func (s *search) descend(step []float64, gain, longest, least float64) bool {
+	for length := longest; length > least; length /= 2 {
 		if s.try(step, length, sufficient*length*gain) {
 			return true
 		}
@@ -108,12 +159,12 @@ func (s *search) try(step []float64, length, least float64) bool {
 		s.trial[i] = s.x[i] + length*step[i]
 	}
 	s.region.clamp(s.trial)
-	value := s.f.Value(s.trial)
-	if !(value < s.Value-least) {
+	s.tried = s.f.Value(s.trial)
+	if !(s.tried < s.Value-least) {
 		return false
 	}
 	copy(s.x, s.trial)
-	s.Value = value
+	s.Value = s.tried
 	return true
 }
 

@@ -42,6 +42,7 @@ func newQuadratic(region Region, n int) *quadratic {
 		bound(i, 1, region.Lower[i])
 		bound(i, -1, region.Upper[i])
 	}
+	q.slack = q.slack[:len(q.rows)]
 	return q
 }
 
@@ -135,7 +136,7 @@ func (q *quadratic) solveWorking() bool {
 	}
 	for i, row := range q.working {
 		push := q.pushes[i*n : (i+1)*n]
-		copy(push, q.rows[row].Weights)
+		clear(push[copy(push, q.rows[row].Weights):])
 		solve(q.factor, push)
 		for j, other := range q.working {
 			q.schur[i*k+j] = dot(q.rows[other].Weights, push)

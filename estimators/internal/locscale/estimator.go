@@ -17,12 +17,14 @@ var errCollapsed = errors.New("the fitted variance collapses towards zero, as wh
 
 // estimator is a location-scale model of one series.
 type estimator struct {
-	spec
+	*spec          // specs[choice]
+	specs   []spec // one for each mean that a fit may choose
 	tail    tail
 	targets []model.Target
 
-	scale     float64 // divides the returns; 0 before the first fit
-	theta     []float64
+	choice    int
+	scale     float64          // divides the returns; 0 before the first fit
+	theta     []float64        // with room for the widest spec
 	ofTail    []float64        // the tail's own estimates
 	standard  []model.Forecast // of z, for each target
 	past      past
@@ -31,26 +33,37 @@ type estimator struct {
 }
 
 func newEstimator(m mean, v volatility, t tail, targets []model.Target) *estimator {
-	e := &estimator{spec: newSpec(m, v, t.density()), tail: t, targets: targets}
-	e.theta = make([]float64, e.size)
+	e := &estimator{tail: t, targets: targets}
+	for _, choice := range choices(m) {
+		e.specs = append(e.specs, newSpec(choice, v, t.density()))
+	}
+	e.theta = make([]float64, e.widest().size)
+	e.use(0)
 	e.ofTail = make([]float64, len(t.names()))
 	e.standard = make([]model.Forecast, len(targets))
 	return e
 }
 
+func (e *estimator) widest() *spec { return &e.specs[len(e.specs)-1] }
+
+func (e *estimator) use(choice int) {
+	e.choice, e.spec = choice, &e.specs[choice]
+	e.theta = e.theta[:e.size]
+}
+
 func (e *estimator) Fit(sample *model.Sample) error {
-	if n, least := len(sample.Returns), returnsPerParameter*e.size; n < least {
+	if n, least := len(sample.Returns), returnsPerParameter*e.widest().size; n < least {
 		return model.TooFewf("the window holds %d returns, and a fit needs %d", n, least)
 	}
 	scale := model.Shared(sample, "scale", func() float64 { return model.Scale(sample.Returns) })
 	if scale == 0 {
 		scale = 1
 	}
-	p := newPass(&e.spec, sample.Returns, scale)
-	defer p.release()
-	if err := e.estimate(sample, p, scale); err != nil {
+	if err := e.estimate(sample, scale); err != nil {
 		return err
 	}
+	p := newPass(e.spec, sample.Returns, scale)
+	defer p.release()
 	e.scale = scale
 	e.run(p)
 	z := p.standardised()
@@ -71,31 +84,39 @@ func (e *estimator) Fit(sample *model.Sample) error {
 	return nil
 }
 
-// estimate sets theta. The two sides of an evt model, and models that differ
-// only in a tail fitted afterwards, share the search.
-func (e *estimator) estimate(sample *model.Sample, p *pass, scale float64) error {
+// estimate sets the spec and theta. The two sides of an evt model, and models
+// that differ only in a tail fitted afterwards, share the search.
+func (e *estimator) estimate(sample *model.Sample, scale float64) error {
 	if e.size == 0 {
 		return nil
 	}
 	type inputs struct {
-		spec spec
-		warm bool
-		last [maxParameters]float64
+		narrowest, widest spec
+		warm              bool
+		last              [maxParameters]float64
 	}
-	key := inputs{spec: e.spec, warm: e.scale > 0}
+	type outputs struct {
+		choice int
+		maximum
+	}
+	key := inputs{narrowest: e.specs[0], widest: *e.widest(), warm: e.scale > 0 && len(e.specs) == 1}
 	var last []float64
 	if key.warm {
 		last = slices.Clone(e.theta)
 		e.rescale(last, e.scale/scale)
 		copy(key.last[:], last)
 	}
-	found := model.Shared(sample, key, func() maximum { return e.maximise(p, last) })
+	found := model.Shared(sample, key, func() (out outputs) {
+		out.choice, out.maximum = choose(e.specs, sample.Returns, scale, last)
+		return out
+	})
+	e.use(found.choice)
 	copy(e.theta, found.theta)
 	return found.err
 }
 
 func (e *estimator) Filter(returns []float64) {
-	p := newPass(&e.spec, returns, e.scale)
+	p := newPass(e.spec, returns, e.scale)
 	defer p.release()
 	e.run(p)
 }
@@ -118,6 +139,9 @@ func (e *estimator) Update(r float64) {
 
 func (e *estimator) predict() {
 	e.mu, e.variance = e.next(&e.past)
+	if f, ok := e.volatility.(fragile); ok && f.broken(e.theta[e.volatilityAt:e.densityAt], &e.past) {
+		e.variance = math.NaN()
+	}
 	e.sigma = math.Sqrt(e.variance)
 }
 
@@ -128,7 +152,7 @@ func (e *estimator) next(before *past) (mu, variance float64) {
 
 // residuals returns a window's z under the present parameters.
 func (e *estimator) residuals(window []float64) []float64 {
-	p := newPass(&e.spec, window, e.scale)
+	p := newPass(e.spec, window, e.scale)
 	defer p.release()
 	e.filter(e.theta, p)
 	return slices.Clone(p.standardised())
@@ -149,6 +173,10 @@ func (e *estimator) Forecast(target int) model.Forecast {
 }
 
 func (e *estimator) State(codec *model.Codec) {
+	if len(e.specs) > 1 {
+		codec.Count(&e.choice, len(e.specs)-1)
+		e.use(e.choice)
+	}
 	codec.Float(&e.scale)
 	for _, values := range [...][]float64{e.theta, e.ofTail, e.past.returns[:], e.past.residuals[:], e.past.variances[:]} {
 		codec.Floats(values)
@@ -160,9 +188,9 @@ func (e *estimator) State(codec *model.Codec) {
 }
 
 func (e *estimator) Parameters() []model.Parameter {
-	parameters := make([]model.Parameter, 0, e.size+len(e.ofTail))
-	values := e.reported(e.theta, e.scale)
-	for i, parameter := range e.parameters() {
+	parameters := make([]model.Parameter, 0, e.widest().size+len(e.ofTail))
+	values := e.widen(e.reported(e.theta, e.scale), 0)
+	for i, parameter := range e.widest().parameters() {
 		parameters = append(parameters, model.Parameter{Name: parameter.name, Value: values[i]})
 	}
 	for i, name := range e.tail.names() {

@@ -32,6 +32,8 @@ func (ewma) starts(float64) [][]float64 { return [][]float64{nil} }
 
 func (ewma) typical([]float64) bool { return true }
 
+func (ewma) persistence([]float64, shaped) float64 { return 1 }
+
 func (e ewma) next(_ []float64, before *past) float64 {
 	return e.fixed.next(before.residuals[0], before.variances[0])
 }

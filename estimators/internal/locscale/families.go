@@ -13,8 +13,8 @@ import (
 
 // A new part is a file, and an entry in one of these lists.
 var (
-	means        = []kind[mean]{constantMeanKind, zeroMeanKind}
-	volatilities = []kind[volatility]{ewmaKind, garchKind, gjrKind}
+	means        = []kind[mean]{constantMeanKind, zeroMeanKind, ar1Kind, armaKind}
+	volatilities = []kind[volatility]{ewmaKind, garchKind, gjrKind, aparchKind, egarchKind}
 	tails        = []kind[tail]{normalKind, studentKind, skewedKind, gedKind, fhsKind, evtKind}
 )
 

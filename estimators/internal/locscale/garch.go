@@ -3,12 +3,21 @@ package locscale
 import (
 	"math"
 
+	"github.com/tailwatch/tailwatch/estimators/internal/model"
 	"github.com/tailwatch/tailwatch/internal/optimize"
 )
 
 var (
-	garchKind = kind[volatility]{name: "garch", summary: "GARCH(1,1)", build: always[volatility](garch{})}
-	gjrKind   = kind[volatility]{name: "gjr", summary: "GJR-GARCH(1,1)", build: always[volatility](garch{asymmetric: true})}
+	garchKind = kind[volatility]{
+		name:    "garch",
+		summary: "GARCH",
+		options: []model.Option{
+			model.Integer("arch", "1", 1, maxLags, "lagged squared residuals in the variance"),
+			model.Integer("garch", "1", 1, maxLags, "lagged variances in the variance"),
+		},
+		build: buildGARCH,
+	}
+	gjrKind = kind[volatility]{name: "gjr", summary: "GJR-GARCH(1,1)", build: always[volatility](garch{asymmetric: true})}
 )
 
 const (
@@ -70,6 +79,10 @@ func (g garch) starts(variance float64) [][]float64 {
 func (g garch) typical(theta []float64) bool {
 	c := g.coefficients(theta)
 	return c.alpha+c.gamma/2 > 0.03 && c.beta > 0.7
+}
+
+func (g garch) persistence(theta []float64, _ shaped) float64 {
+	return g.coefficients(theta).persistence()
 }
 
 func (g garch) next(theta []float64, before *past) float64 {
@@ -166,8 +179,9 @@ func (c coefficients) differentiateMean(p *pass) (adjoint []float64) {
 	// Each residual is squared in the next variance, and in the first.
 	inFirst := 2 * c.persistence() * adjoint[0] / float64(n)
 	for t, weight := range adjoint[1:] {
-		p.lee[t] += 2*c.impact(p.residuals[t])*weight + inFirst
+		bend := 2*c.impact(p.residuals[t])*weight + inFirst
+		p.lee[t], p.onward[t] = p.lee[t]+bend, bend*p.residuals[t]
 	}
-	p.lee[n-1] += inFirst
+	p.lee[n-1], p.onward[n-1] = p.lee[n-1]+inFirst, inFirst*p.residuals[n-1]
 	return adjoint
 }

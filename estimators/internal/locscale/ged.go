@@ -16,6 +16,8 @@ type ged struct{ parametric }
 // At a nu of 1 or less the density has a cusp, and the likelihood a maximum at every return.
 func (ged) parameters() []parameter { return []parameter{{name: "nu", lower: 1.01, upper: 50}} }
 
+func (ged) isKinked() {}
+
 func (ged) start(theta []float64) { theta[0] = 1.5 }
 
 func termsOfGED(theta []float64) (constant, shift jet) {
@@ -40,14 +42,14 @@ func (ged) differentiate(theta []float64, p *pass) {
 	for t, e := range p.residuals {
 		perSigma := 1 / math.Sqrt(p.variances[t])
 		z := e * perSigma
-		if math.Abs(z) < 1e-100 { // the curvature is infinite here, and the slope zero
+		if math.Abs(z) < onKink { // the curvature is infinite here, and the slope zero
 			p.setPartials(t, 0, perSigma, 0, 0)
 			p.setShapePartials(0, t, 0, perSigma, 0)
 			continue
 		}
 		logZ := math.Log(math.Abs(z))
 		u, dLogU := math.Exp(nu*logZ-shift.v), logZ-shift.d[0]
-		p.setPartials(t, z, perSigma, -nu*u/z, -nu*(nu-1)*u/(z*z))
+		p.setPartials(t, z, perSigma, -nu*u/z, -nu*(nu-1)*u/(z*offKink(z)))
 		p.setShapePartials(0, t, z, perSigma, -u/z*(1+nu*dLogU))
 		total.d[0] += u * dLogU
 		total.dd[0][0] += u * (dLogU*dLogU - shift.dd[0][0])

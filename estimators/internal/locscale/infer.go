@@ -13,9 +13,9 @@ import (
 // Infer gives the log-likelihood, which for a tail fitted afterwards is the
 // Gaussian one, and that tail's errors as if the residuals were data.
 func (e *estimator) Infer(returns []float64) model.Inference {
-	p := newPass(&e.spec, returns, e.scale)
+	p := newPass(e.spec, returns, e.scale)
 	defer p.release()
-	l := &likelihood{spec: &e.spec, pass: p}
+	l := &likelihood{spec: e.spec, pass: p}
 	inference := model.NoInference()
 	inference.LogLikelihood, inference.Estimated = -l.Value(e.theta)-float64(len(returns))*math.Log(e.scale), e.size
 	inference.Residuals = slices.Clone(p.standardised())
@@ -23,8 +23,10 @@ func (e *estimator) Infer(returns []float64) model.Inference {
 		inference.Volatility = append(inference.Volatility, e.scale*math.Sqrt(variance))
 	}
 	if e.size > 0 {
-		inference.StdErrors, inference.RobustStdErrors = l.stdErrors(e.scale)
+		plain, robust := l.stdErrors(e.scale)
+		inference.StdErrors, inference.RobustStdErrors = e.widen(plain, math.NaN()), e.widen(robust, math.NaN())
 	}
+	inference.Persistence = e.persistence(e.theta)
 	ofTail := undefined(len(e.ofTail))
 	if fitted, err := e.tail.fit(e.theta[e.densityAt:], p.standardised(), e.targets[0].Side); err == nil {
 		_, ofTail = fitted.estimates()
@@ -47,18 +49,31 @@ func (l *likelihood) stdErrors(scale float64) (plain, robust []float64) {
 	if !factor.Factorize(mat.NewSymDense(l.size, hessian)) {
 		return plain, robust
 	}
-	jacobian := mat.NewDense(l.size, l.size, nil)
-	fd.Jacobian(jacobian, func(y, x []float64) { copy(y, l.reported(x, scale)) }, l.theta, &fd.JacobianSettings{Formula: fd.Central})
+	jacobian := l.reportedJacobian(scale)
 	var solved, influence mat.Dense
 	if err := factor.SolveTo(&solved, jacobian.T()); err != nil {
 		return plain, robust
 	}
 	influence.Mul(l.scores(), &solved)
 	for i := range plain {
-		plain[i] = math.Sqrt(mat.Dot(jacobian.RowView(i), solved.ColView(i)))
-		robust[i] = mat.Norm(influence.ColView(i), 2)
+		if variance := mat.Dot(jacobian.RowView(i), solved.ColView(i)); variance > 0 {
+			plain[i], robust[i] = math.Sqrt(variance), mat.Norm(influence.ColView(i), 2)
+		}
 	}
 	return plain, robust
+}
+
+// reportedJacobian holds fixed what cannot move both ways, as aparch's gamma at 1.
+func (l *likelihood) reportedJacobian(scale float64) *mat.Dense {
+	jacobian := mat.NewDense(l.size, l.size, nil)
+	fd.Jacobian(jacobian, func(y, x []float64) { copy(y, l.reported(x, scale)) }, l.theta, &fd.JacobianSettings{Formula: fd.Central})
+	jacobian.Apply(func(_, _ int, slope float64) float64 {
+		if math.IsNaN(slope) {
+			return 0
+		}
+		return slope
+	}, jacobian)
+	return jacobian
 }
 
 // scores returns each day's gradient. A fit needs only the sum for the

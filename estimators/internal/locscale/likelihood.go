@@ -45,6 +45,10 @@ func (s *spec) rescale(theta []float64, factor float64) {
 func (s *spec) reported(theta []float64, scale float64) []float64 {
 	values := slices.Clone(theta)
 	s.rescale(values, scale)
+	if r, ok := s.volatility.(recast); ok {
+		_, v, d := s.split(values)
+		r.report(v, shaped{s.density, d})
+	}
 	for i, parameter := range s.parameters() {
 		if parameter.inverse {
 			values[i] = 1 / values[i]
@@ -53,8 +57,20 @@ func (s *spec) reported(theta []float64, scale float64) []float64 {
 	return values
 }
 
+func (s *spec) persistence(theta []float64) float64 {
+	_, v, d := s.split(theta)
+	return s.volatility.persistence(v, shaped{s.density, d})
+}
+
+// kinked reports whether the likelihood has a kink wherever the mean meets a return.
+func (s *spec) kinked() bool {
+	_, inVolatility := s.volatility.(kinked)
+	_, inDensity := s.density.(kinked)
+	return s.volatilityAt > 0 && (inVolatility || inDensity)
+}
+
 func (s *spec) region() optimize.Region {
-	region := optimize.Region{Lower: make([]float64, s.size), Upper: make([]float64, s.size)}
+	region := optimize.Region{Lower: make([]float64, s.size), Upper: make([]float64, s.size), Constraints: s.mean.constraints()}
 	for i, parameter := range s.parameters() {
 		region.Lower[i], region.Upper[i] = parameter.lower, parameter.upper
 	}
@@ -98,6 +114,7 @@ func (l *likelihood) Derivatives(gradient, hessian []float64) {
 	l.density.differentiate(d, p)
 	l.mean.differentiate(m, p)
 	l.volatility.differentiate(v, p)
+	l.mean.curve(m, p)
 	p.chainVariance()
 	p.chainResidual()
 	for i := range gradient {
@@ -134,11 +151,7 @@ func (p *pass) chainResidual() {
 		}
 		weighted = floats.MulTo(p.work[0], p.lev, dResidual)
 		for j, dVariance := range p.dVariance {
-			cross := dot(weighted, dVariance)
-			if i == j { // the term and its transpose meet on the diagonal
-				cross *= 2
-			}
-			p.addHessian(min(i, j), max(i, j), cross)
+			p.addCross(i, j, dot(weighted, dVariance))
 		}
 		for s, lse := range p.lse {
 			p.addHessian(i, len(p.dVariance)+s, dot(lse, dResidual))

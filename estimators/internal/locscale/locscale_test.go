@@ -1,8 +1,11 @@
 package locscale
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/diff/fd"
@@ -12,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/tailwatch/tailwatch/estimators/internal/model"
+	"github.com/tailwatch/tailwatch/internal/optimize"
 	"github.com/tailwatch/tailwatch/internal/testkit/reference"
 	"github.com/tailwatch/tailwatch/market"
 )
@@ -27,22 +31,64 @@ func clustered(n int) []float64 {
 	return returns
 }
 
+func defaults(family model.Family) model.Options {
+	options := model.Options{}
+	for _, option := range family.Options {
+		options[option.Name] = option.Default
+	}
+	return options
+}
+
 // eachFamily fits every combination of parts, so that a new one is tested too.
+// Those with orders are also fitted at the highest, and at unequal ones.
 func eachFamily(t *testing.T, returns []float64, test func(*testing.T, *estimator)) {
 	t.Helper()
-	for _, family := range Families() {
-		t.Run(family.Name, func(t *testing.T) {
-			options := model.Options{}
-			for _, option := range family.Options {
-				options[option.Name] = option.Default
+	for i, family := range Families() {
+		if testing.Short() && i%7 != 0 {
+			continue
+		}
+		for _, orders := range []model.Options{nil, {"ar": "2", "ma": "2", "arch": "2", "garch": "2"}, {"ar": "0", "ma": "1", "garch": "2"}, {"arch": "2"}} {
+			options, changed := defaults(family), orders == nil
+			for name, order := range orders {
+				if _, has := options[name]; has {
+					options[name], changed = order, true
+				}
 			}
-			e := family.New(options, []model.Target{{Side: market.Long, Level: 0.99}}).(*estimator)
-			if err := e.Fit(&model.Sample{Returns: returns}); err != nil {
-				t.Fatal(err)
+			if !changed || orders != nil && (strings.HasSuffix(family.Name, "fhs") || family.Scope == model.PerSide) {
+				continue // a tail fitted afterwards has the normal likelihood
 			}
-			test(t, e)
-		})
+			t.Run(fmt.Sprint(family.Name, options), func(t *testing.T) {
+				e := family.New(options, []model.Target{{Side: market.Long, Level: 0.99}}).(*estimator)
+				if err := e.Fit(&model.Sample{Returns: returns}); err != nil {
+					t.Fatal(err)
+				}
+				test(t, e)
+			})
+		}
 	}
+}
+
+// checkDerivatives returns the gradient.
+func checkDerivatives(t *testing.T, f optimize.Objective, at []float64, tolerance float64) []float64 {
+	t.Helper()
+	n := len(at)
+	derivatives := func(gradient, theta []float64) []float64 {
+		hessian := make([]float64, n*n)
+		f.Value(theta)
+		f.Derivatives(gradient, hessian)
+		return hessian
+	}
+	want, gradient := mat.NewDense(n, n, nil), make([]float64, n)
+	wantGradient := fd.Gradient(nil, f.Value, at, &fd.Settings{Formula: fd.Central, Step: tolerance / 10})
+	fd.Jacobian(want, func(y, x []float64) { derivatives(y, x) }, at, &fd.JacobianSettings{Formula: fd.Central, Step: tolerance / 10})
+	hessian := mat.NewDense(n, n, derivatives(gradient, at))
+	if !floats.EqualApprox(gradient, wantGradient, tolerance) {
+		t.Errorf("gradient is %v, want %v", gradient, wantGradient)
+	}
+	if !mat.EqualApprox(hessian, want, tolerance) {
+		t.Errorf("Hessian is\n%v\nwant\n%v", mat.Formatted(hessian), mat.Formatted(want))
+	}
+	return gradient
 }
 
 func TestDerivativesAgreeWithFiniteDifferences(t *testing.T) {
@@ -51,32 +97,23 @@ func TestDerivativesAgreeWithFiniteDifferences(t *testing.T) {
 		if e.size == 0 {
 			return
 		}
-		// Away from the maximum, and on few days so that the start-up counts.
+		// Away from the maximum and its zeros, and on few days so that the start-up counts.
 		floats.Scale(0.9, e.theta)
-		l := &likelihood{spec: &e.spec, pass: newPass(&e.spec, returns[:41], e.scale)}
-		derivatives := func(gradient, theta []float64) []float64 {
-			hessian := make([]float64, e.size*e.size)
-			l.Value(theta)
-			l.Derivatives(gradient, hessian)
-			return hessian
+		floats.AddConst(0.01, e.theta)
+		l := &likelihood{spec: e.spec, pass: newPass(e.spec, returns[:41], e.scale)}
+		for l.Value(e.theta); e.kinked() && slices.ContainsFunc(l.pass.residuals, nearKink); l.Value(e.theta) {
+			e.theta[0] += 0.001
 		}
-		gradient := make([]float64, e.size)
-		hessian := mat.NewDense(e.size, e.size, derivatives(gradient, e.theta))
-		for i, got := range gradient {
+		for i, got := range checkDerivatives(t, l, e.theta, 1e-6) {
 			if sum := -mat.Sum(l.scores().ColView(i)); !scalar.EqualWithinAbsOrRel(got, sum, 1e-6, 1e-6) {
 				t.Errorf("gradient %d is %g, but the scores give %g", i, got, sum)
 			}
 		}
-		if want := fd.Gradient(nil, l.Value, e.theta, &fd.Settings{Formula: fd.Central}); !floats.EqualApprox(gradient, want, 1e-6) {
-			t.Errorf("gradient is %v, want %v", gradient, want)
-		}
-		want := mat.NewDense(e.size, e.size, nil)
-		fd.Jacobian(want, func(y, x []float64) { derivatives(y, x) }, e.theta, &fd.JacobianSettings{Formula: fd.Central})
-		if !mat.EqualApprox(hessian, want, 1e-6) {
-			t.Errorf("Hessian is\n%v\nwant\n%v", mat.Formatted(hessian), mat.Formatted(want))
-		}
 	})
 }
+
+// nearKink says where a difference is no measure of a derivative.
+func nearKink(residual float64) bool { return math.Abs(residual) < 0.002 }
 
 func TestUpdatingEqualsFiltering(t *testing.T) {
 	returns := clustered(1030) // long enough to forget the start-up, which depends on the window
@@ -132,7 +169,7 @@ func BenchmarkFit(b *testing.B) {
 	for _, family := range Families() {
 		for _, start := range []string{"cold", "warm"} {
 			b.Run(family.Name+"/"+start, func(b *testing.B) {
-				options := model.Options{"lambda": "0.94", "tail": "0.1"}
+				options := defaults(family)
 				e := family.New(options, targets)
 				for day := 0; b.Loop(); day = (day + 1) % 1000 {
 					if start == "cold" {

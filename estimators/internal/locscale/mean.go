@@ -11,7 +11,7 @@ var (
 	zeroMeanKind     = kind[mean]{name: "zero", summary: "zero mean", build: always[mean](zeroMean{})}
 )
 
-type constantMean struct{}
+type constantMean struct{ linear }
 
 func (constantMean) parameters() []parameter {
 	return []parameter{{name: "mu", lower: math.Inf(-1), upper: math.Inf(1)}}
@@ -39,7 +39,7 @@ func (constantMean) differentiate(_ []float64, p *pass) {
 	}
 }
 
-type zeroMean struct{}
+type zeroMean struct{ linear }
 
 func (zeroMean) parameters() []parameter { return nil }
 

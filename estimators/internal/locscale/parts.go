@@ -1,6 +1,8 @@
 package locscale
 
 import (
+	"math"
+
 	"github.com/tailwatch/tailwatch/estimators/internal/model"
 	"github.com/tailwatch/tailwatch/internal/optimize"
 	"github.com/tailwatch/tailwatch/market"
@@ -24,7 +26,7 @@ type parameter struct {
 
 // past holds what the recursions remember, the latest day first.
 type past struct {
-	returns, residuals, variances [2]float64
+	returns, residuals, variances [maxLags]float64
 }
 
 func (p *past) push(r, residual, variance float64) {
@@ -36,13 +38,25 @@ func (p *past) push(r, residual, variance float64) {
 // mean turns returns into residuals.
 type mean interface {
 	part
+	// constraints are those on theta besides its bounds.
+	constraints() []optimize.Constraint
 	start(theta, returns []float64)
 	next(theta []float64, before *past) float64
 	// filter fills in p.residuals.
 	filter(theta []float64, p *pass)
 	// differentiate fills in p.dResidual.
 	differentiate(theta []float64, p *pass)
+	// curve adds to the Hessian the sum over days of p.le + p.onward times the
+	// residual's second derivatives.
+	curve(theta []float64, p *pass)
 }
+
+// linear is embedded by a mean whose residuals are linear in free parameters.
+type linear struct{}
+
+func (linear) constraints() []optimize.Constraint { return nil }
+
+func (linear) curve([]float64, *pass) {}
 
 // volatility turns residuals into variances.
 type volatility interface {
@@ -55,12 +69,42 @@ type volatility interface {
 	// typical reports whether a maximum shows the plain clustering that seldom
 	// has a rival, so that the other starts need not be tried.
 	typical(theta []float64) bool
+	// persistence is the expected share of a shock that is left after a day.
+	persistence(theta []float64, z shaped) float64
 	next(theta []float64, before *past) float64
 	// filter fills in p.variances.
 	filter(theta []float64, p *pass)
-	// differentiate fills in p.dVariance, and adds to the Hessian the sum over
-	// days of p.lv times the variance's second derivatives.
+	// differentiate fills in p.dVariance and p.onward. It adds to the Hessian the
+	// sum over days of p.lv times the variance's second derivatives, as if the
+	// residuals were linear, either directly or through p.lee, p.lev and p.lvv.
 	differentiate(theta []float64, p *pass)
+}
+
+// recast is a volatility that searches over other parameters than users know.
+type recast interface {
+	// report changes theta to the parameters of those names.
+	report(theta []float64, z shaped)
+}
+
+// fragile is a volatility that some days leave with no use until the next fit.
+type fragile interface {
+	broken(theta []float64, before *past) bool
+}
+
+// kinked marks a volatility or density that is not smooth at a residual of 0.
+type kinked interface{ isKinked() }
+
+// onKink is how near 0 a search can bring a residual.
+const onKink = 1e-8
+
+// offKink keeps a residual from 0, near which a kinked part's curvature grows
+// without limit and says nothing of where a step will end.
+func offKink(e float64) float64 {
+	const least = 1e-4
+	if math.Abs(e) < least {
+		return math.Copysign(least, e)
+	}
+	return e
 }
 
 // density is the distribution of z in the likelihood. It has unit variance.
@@ -68,6 +112,8 @@ type density interface {
 	part
 	start(theta []float64)
 	logLikelihood(theta, residuals, variances []float64) float64
+	// halfMoments returns E[|z|^order; z > 0] and E[|z|^order; z < 0].
+	halfMoments(theta []float64, order float64) [2]float64
 	// differentiate fills in each day's partial derivatives, and the gradient
 	// and Hessian of its own parameters.
 	differentiate(theta []float64, p *pass)

@@ -20,7 +20,9 @@ type pass struct {
 	lse, lsv              [][]float64 // a column for each parameter of the density
 	dResidual             [][]float64 // a column for each parameter of the mean
 	dVariance             [][]float64 // the same, then one for each of the volatility
+	onward                []float64   // the residual's effect on the likelihood through other days' variances
 	work                  [2][]float64
+	kept                  [5][]float64 // the volatility's own, from filter to differentiate
 
 	// Of the log-likelihood; the Hessian by rows, in its upper triangle.
 	gradient, hessian []float64
@@ -35,9 +37,11 @@ var passes = sync.Pool{New: func() any { return new(pass) }}
 // newPass lays out a pass over returns divided by scale. Call release after.
 func newPass(s *spec, returns []float64, scale float64) *pass {
 	p, _ := passes.Get().(*pass)
-	singles := [...]*[]float64{&p.returns, &p.residuals, &p.variances, &p.le, &p.lv, &p.lee, &p.lev, &p.lvv, &p.work[0], &p.work[1]}
+	singles := [...]*[]float64{
+		&p.returns, &p.residuals, &p.variances, &p.le, &p.lv, &p.lee, &p.lev, &p.lvv, &p.onward, &p.work[0], &p.work[1],
+	}
 	n, shapes := len(returns), s.size-s.densityAt
-	count := len(singles) + 2*shapes + s.volatilityAt + s.densityAt
+	count := len(singles) + len(p.kept) + 2*shapes + s.volatilityAt + s.densityAt
 	p.memory = slices.Grow(p.memory[:0], n*count)[:n*count]
 	p.columns = slices.AppendSeq(p.columns[:0], slices.Chunk(p.memory, n))
 	rest := p.columns
@@ -50,6 +54,7 @@ func newPass(s *spec, returns []float64, scale float64) *pass {
 		*column = take(1)[0]
 	}
 	p.lse, p.lsv, p.dResidual, p.dVariance = take(shapes), take(shapes), take(s.volatilityAt), take(s.densityAt)
+	copy(p.kept[:], take(len(p.kept)))
 	for t, r := range returns {
 		p.returns[t] = r / scale
 	}
@@ -60,6 +65,14 @@ func (p *pass) release() { passes.Put(p) }
 
 // addHessian adds to the second derivative in parameters i <= j.
 func (p *pass) addHessian(i, j int, x float64) { p.hessian[i*len(p.gradient)+j] += x }
+
+// addCross adds a term in parameters i and j, and its transpose.
+func (p *pass) addCross(i, j int, x float64) {
+	if i == j {
+		x *= 2
+	}
+	p.addHessian(min(i, j), max(i, j), x)
+}
 
 // dMeanSquare is the derivative of meanSquare in a parameter of the mean.
 func (p *pass) dMeanSquare(i int) float64 {

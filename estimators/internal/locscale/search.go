@@ -1,6 +1,7 @@
 package locscale
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -24,29 +25,62 @@ type maximum struct {
 // outlier, or with little clustering, has several maxima; a search that fails,
 // is slow or ends somewhere odd is the sign, and then every start is tried.
 func (s *spec) maximise(p *pass, last []float64) maximum {
-	l, region := &likelihood{spec: s, pass: p}, s.region()
-	climb := func(theta []float64) maximum {
-		result, err := optimize.Newton(l, region, theta)
-		if err != nil {
-			err = fmt.Errorf("maximising the likelihood: %w", err)
-		}
-		return maximum{theta, result, err}
-	}
 	starts := s.starts(p)
 	if last == nil {
 		last, starts = starts[0], starts[1:]
 	}
-	best := climb(last)
+	best := s.climb(p, last)
 	if best.err == nil && best.Steps <= quickSteps && s.volatility.typical(best.theta[s.volatilityAt:s.densityAt]) {
 		return best
 	}
 	for _, start := range starts {
 		// The margin keeps rounding from choosing between equal maxima.
-		if other := climb(start); other.err == nil && (best.err != nil || other.Value < best.Value-1e-6) {
+		if other := s.climb(p, start); other.err == nil && (best.err != nil || other.Value < best.Value-1e-6) {
 			best = other
 		}
 	}
 	return best
+}
+
+// climb moves theta to the maximum on whose slope it lies.
+func (s *spec) climb(p *pass, theta []float64) maximum {
+	l, region := &likelihood{spec: s, pass: p}, s.region()
+	switch _, isPower := s.volatility.(aparch); {
+	case isPower:
+		return l.climbPower(region, theta)
+	case s.kinked():
+		return seek(l.pastKinks, l, region, theta)
+	}
+	return seek(optimize.Newton, l, region, theta)
+}
+
+// minimiser moves x to a minimum of f, which is a likelihood in some variables.
+type minimiser func(f optimize.Objective, region optimize.Region, x []float64) (optimize.Result, error)
+
+func seek(minimise minimiser, f optimize.Objective, region optimize.Region, x []float64) maximum {
+	result, err := minimise(f, region, x)
+	if err != nil {
+		err = fmt.Errorf("maximising the likelihood: %w", err)
+	}
+	return maximum{x, result, err}
+}
+
+// pastKinks meets a jam by holding the mean, settling the rest and trying again.
+func (l *likelihood) pastKinks(f optimize.Objective, region optimize.Region, x []float64) (result optimize.Result, err error) {
+	const rounds = 3
+	steps := 0
+	for range rounds {
+		result, err = optimize.NewtonWithKinks(f, region, x)
+		if steps += result.Steps; !errors.Is(err, optimize.ErrJammed) {
+			break
+		}
+		result, err = l.holdingMean(f, region, x)
+		if steps += result.Steps; err != nil {
+			break
+		}
+	}
+	result.Steps = steps
+	return result, err
 }
 
 func (s *spec) starts(p *pass) [][]float64 {
