@@ -17,7 +17,7 @@ export TAILWATCH_REFERENCE
 
 INTEGRATION_FILES = $(shell grep -rlE --include='*_test.go' --exclude-dir=.cache '^//go:build.* integration' .)
 
-.PHONY: help build test reference race vet lint fmt tidy python integration ci tools kafka demo-data arch-fits clean
+.PHONY: help build test reference race vet lint fmt tidy python integration ci tools kafka demo-data model-table arch-fits clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-12s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -74,6 +74,14 @@ demo-data: $(VENV)/.installed ## Make the demo's price file again
 arch-fits: $(VENV)/.installed ## Make the expected values from Python's arch again
 	$(VENV)/bin/pip install --quiet --upgrade --target .cache/arch $(ARCH_PACKAGE)
 	PYTHONPATH=.cache/arch $(VENV)/bin/python tools/arch_fits.py estimators/testdata/arch
+
+TABLE_MODELS := hs,normal,pot,dpot,riskmetrics,ewma-t,ewma-fhs,garch-normal,garch-t,garch-skewt,garch-ged,garch-fhs,garch-evt
+TABLE_MODELS := $(TABLE_MODELS),zero-garch-t,ar1-garch-evt,arma-garch-t,gjr-t,gjr-evt,aparch-t,egarch-t,caviar-adaptive,caviar-sav
+TABLE_MODELS := $(TABLE_MODELS),caviar-as,caviar-as:max_beta2=0.97,caviar-ig,caviar-ar-ig,rq-arch,rq-garch,cares-sav,cares-as,cares-ig
+
+model-table: ## Print the measured table of docs/models.md
+	gzip -dc internal/demo/data/ecb-rates.csv.gz | go run ./cmd/monitor backtest --model $(TABLE_MODELS) \
+		--level 0.99 --side both --min-history 1000 --forecasts - - | python3 tools/model_table.py
 
 clean: ## Delete build output and fetched tools
 	rm -rf bin dist .cache

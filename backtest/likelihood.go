@@ -32,10 +32,10 @@ func (s *ratioSearch) Derivatives(gradient, hessian []float64) {
 const fewestToForesee = 6
 
 // Enough ends the search for a null draw once its side of the rival is plain. A
-// quadratic has gain left to add to the ratio, and an exponential tail twice that.
+// quadratic has gain left to add to the ratio; the margin is for all else.
 func (s *ratioSearch) Enough(value, gain float64) bool {
 	ratio := 2 * (s.null - value)
-	return ratio > 1.001*s.rival+0.001 || s.violations >= fewestToForesee && ratio+4*gain+0.25 < s.rival
+	return ratio > 1.001*s.rival+0.001 || s.violations >= fewestToForesee && ratio+8*gain+1.5 < s.rival
 }
 
 // ratio maximises from a start. A search that stalls has still found a lower

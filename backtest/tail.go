@@ -71,7 +71,7 @@ func (r *run) exceeded(day int, share float64) float64 {
 	if r.Laws != nil {
 		return r.Laws[day].Exceeded(r.p * share)
 	}
-	return r.VaR[day] + r.assumedScale(day)*(math.Pow(share, -assumedXi)-1)/assumedXi
+	return r.VaR[day] + r.assumedScale(day)*(1/math.Sqrt(math.Sqrt(share))-1)/assumedXi // share^-xi
 }
 
 // share is the reverse of exceeded, and is 1 or more for a loss that is no violation.

@@ -41,6 +41,9 @@ type Multipliers [7]float64
 // Basel2 returns the row of Basel II and 2.5: 3, plus the Committee's add-on.
 func Basel2() Multipliers { return Multipliers{3, 3.40, 3.50, 3.65, 3.75, 3.85, 4} }
 
+// FRTB returns the row of the Fundamental Review of the Trading Book.
+func FRTB() Multipliers { return Multipliers{1.50, 1.70, 1.76, 1.83, 1.88, 1.92, 2} }
+
 // For returns the multiplier for a count of violations.
 func (m Multipliers) For(exceptions int) float64 {
 	return m[min(max(exceptions-firstYellow+1, 0), len(m)-1)]

@@ -19,6 +19,7 @@ type Config struct {
 	Window     int // returns that a fit uses; 0 uses all so far
 	MinHistory int // returns before the first fit and forecast
 	RefitEvery int // returns between fits
+	Keep       int // returns that [Panel.Returns] holds even if no model needs them
 }
 
 // Lookback returns how many trailing returns [Panel.Restore] needs, or 0 for
@@ -27,7 +28,7 @@ func (c Config) Lookback() int {
 	if c.Window == 0 {
 		return 0
 	}
-	lookback := c.Window
+	lookback := max(c.Window, c.Keep)
 	for _, m := range c.Models {
 		if _, options, err := resolve(m.name); err == nil {
 			lookback = max(lookback, c.windowOf(options))
@@ -45,8 +46,8 @@ func (c Config) windowOf(options model.Options) int {
 
 func (c Config) check() error {
 	switch {
-	case len(c.Models) == 0 || len(c.Sides) == 0 || len(c.Levels) == 0:
-		return errors.New("at least one model, one side and one level are needed")
+	case len(c.Sides) == 0 || len(c.Levels) == 0:
+		return errors.New("at least one side and one level are needed")
 	case c.Window < 0:
 		return fmt.Errorf("the window is %d: give a number of returns, or 0 to use them all", c.Window)
 	case c.MinHistory < 1:

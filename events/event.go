@@ -28,15 +28,18 @@ const (
 	KindRestatement Kind = "restatement"
 	KindViolation   Kind = "violation"
 	KindZone        Kind = "zone"
+	KindHealth      Kind = "health"
+	KindBacktest    Kind = "backtest"
 	KindRefit       Kind = "refit"
 	KindForecast    Kind = "forecast"
 	KindCapital     Kind = "capital"
+	KindLimit       Kind = "limit"
 	KindRejected    Kind = "rejected"
 )
 
 // Kinds lists the kinds that this release publishes.
 func Kinds() []Kind {
-	return []Kind{KindQuality, KindRestatement, KindViolation, KindZone, KindRefit, KindForecast, KindCapital, KindRejected}
+	return []Kind{KindQuality, KindRestatement, KindViolation, KindZone, KindHealth, KindBacktest, KindRefit, KindForecast, KindCapital, KindLimit, KindRejected}
 }
 
 // newData returns an empty payload of a kind.
@@ -50,6 +53,12 @@ func newData(kind Kind) Data {
 		return new(Violation)
 	case KindZone:
 		return new(Zone)
+	case KindHealth:
+		return new(Health)
+	case KindBacktest:
+		return new(Backtest)
+	case KindLimit:
+		return new(Limit)
 	case KindRefit:
 		return new(Refit)
 	case KindForecast:

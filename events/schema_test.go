@@ -51,7 +51,8 @@ func realOutput(t *testing.T) [][]byte {
 	t.Helper()
 	cfg, err := config.Parse([]byte(`
 defaults: {side: both, window: 520, min_history: 480}
-series: [{match: "HELD*", exposure: -1e7, currency: EUR}]`))
+series: [{match: "HELD*", exposure: -1e7, currency: EUR, limit: 4e5, capital: {regime: basel2.5}},
+  {match: desk, models: [hs], capital: {regime: frtb}}]`))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -62,6 +63,16 @@ series: [{match: "HELD*", exposure: -1e7, currency: EUR}]`))
 		market.Price{Series: "BARE", Date: synthetic.Weekday(641), Return: new(0.01), Exposure: new(0.0)},
 		market.Price{Series: "BARE", Date: synthetic.Weekday(642), Close: new(1e-300), Exposure: new(-1e100)},
 		market.Price{Series: "BARE", Date: synthetic.Weekday(643), Close: new(1e100)})
+	for day, price := range synthetic.Prices("desk", 520, 2) {
+		desk := market.Price{Series: "desk", Date: price.Date, PnL: new(*price.Close - 100), PnLActual: new(float64(day % 7)), PnLTheoretical: new(float64(day % 5))}
+		if day%9 != 8 {
+			desk.VaR, desk.ES = market.ByLevel{0.99: 5, 0.975: 4}, market.ByLevel{0.975: 6}
+		}
+		if day%50 == 49 {
+			desk.PnL = nil
+		}
+		prices = append(prices, desk)
+	}
 	messages := []pricefile.Message{{Value: []byte("not JSON \xff")}}
 	for _, price := range prices {
 		messages = append(messages, pricefile.Message{Value: synthetic.Message(price)})

@@ -55,7 +55,10 @@ type message struct {
 	series                                field[string]
 	date                                  field[Date]
 	close, ret, split, dividend, exposure field[float64]
-	anchor, backfill, delete              field[bool]
+	pnl, actual, theoretical              field[float64]
+	// forecasts wait, since beside a close "var" may be a vendor's word for the day's variation.
+	forecasts                []member
+	anchor, backfill, delete field[bool]
 }
 
 func (m *message) read(given member) error {
@@ -77,6 +80,14 @@ func (m *message) read(given member) error {
 		return m.dividend.set(given, member.number)
 	case "exposure":
 		return m.exposure.set(given, member.number)
+	case "pnl":
+		return m.pnl.set(given, member.number)
+	case "pnl_actual":
+		return m.actual.set(given, member.number)
+	case "pnl_theoretical":
+		return m.theoretical.set(given, member.number)
+	case "var", "es":
+		m.forecasts = append(m.forecasts, given)
 	case "anchor":
 		return m.anchor.set(given, member.flag)
 	case "backfill":
@@ -92,7 +103,11 @@ func (m *message) price(key []byte) (Price, error) {
 		Series: m.series.value, Date: m.date.value,
 		Close: m.close.pointer(), Return: m.ret.pointer(),
 		Split: m.split.pointer(), Dividend: m.dividend.pointer(), Exposure: m.exposure.pointer(),
+		PnL: m.pnl.pointer(), PnLActual: m.actual.pointer(), PnLTheoretical: m.theoretical.pointer(),
 		Anchor: m.anchor.value, Backfill: m.backfill.value, Delete: m.delete.value,
+	}
+	if err := m.readForecasts(&price); err != nil {
+		return Price{}, err
 	}
 	if !m.series.sent() {
 		if len(key) == 0 {
@@ -107,6 +122,22 @@ func (m *message) price(key []byte) (Price, error) {
 		return Price{}, err
 	}
 	return price, nil
+}
+
+func (m *message) readForecasts(price *Price) (err error) {
+	if (m.close.sent() || m.ret.sent()) && !price.OfDesk() {
+		return nil
+	}
+	for _, given := range m.forecasts {
+		figures := &price.VaR
+		if strings.EqualFold(strings.TrimSpace(given.name), "es") {
+			figures = &price.ES
+		}
+		if *figures, err = given.byLevel(*figures); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // field is a value, with the name and text under which it was sent.

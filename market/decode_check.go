@@ -21,7 +21,8 @@ func (p Price) Check() error {
 	}
 	err := firstError(
 		checkNumber("close", p.Close), checkNumber("return", p.Return), checkNumber("split", p.Split),
-		checkNumber("dividend", p.Dividend), checkNumber("exposure", p.Exposure))
+		checkNumber("dividend", p.Dividend), checkNumber("exposure", p.Exposure), checkNumber("pnl", p.PnL),
+		checkNumber("pnl_actual", p.PnLActual), checkNumber("pnl_theoretical", p.PnLTheoretical), p.VaR.check("var"), p.ES.check("es"))
 	switch {
 	case err != nil:
 		return err
@@ -31,8 +32,8 @@ func (p Price) Check() error {
 		return fmt.Errorf(`"split" is %g: give new shares per old share, above 0, or leave it out`, *p.Split)
 	case p.Dividend != nil && *p.Dividend < 0:
 		return fmt.Errorf(`"dividend" is %g: give cash per share, 0 or more, or leave it out`, *p.Dividend)
-	case p.Close == nil && p.Return == nil && !p.Delete:
-		return errors.New(`the message has neither "close" nor "return": send one of them, or "delete": true to withdraw the date`)
+	case p.Close == nil && p.Return == nil && !p.OfDesk() && !p.Delete:
+		return errors.New(`the message has neither "close" nor "return": send one of them, a desk's "pnl" or "var", or "delete": true to withdraw the date`)
 	}
 	return nil
 }

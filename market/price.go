@@ -22,6 +22,15 @@ type Price struct {
 	// for a series of differences.
 	Exposure *float64 `json:"exposure,omitempty"`
 
+	// PnL, PnLActual and PnLTheoretical are a desk's hypothetical, actual and
+	// risk-theoretical P&L, with a profit positive.
+	PnL            *float64 `json:"pnl,omitempty"`
+	PnLActual      *float64 `json:"pnl_actual,omitempty"`
+	PnLTheoretical *float64 `json:"pnl_theoretical,omitempty"`
+	// VaR and ES are a desk's own forecasts for this date, as positive losses.
+	VaR ByLevel `json:"var,omitempty"`
+	ES  ByLevel `json:"es,omitempty"`
+
 	// Anchor marks a close that only starts a run of returns, and may be on
 	// another scale than the closes sent before. If the date has a price
 	// already, that price stays.
@@ -30,4 +39,9 @@ type Price struct {
 	Backfill bool `json:"backfill,omitempty"`
 	// Delete withdraws the price of this date.
 	Delete bool `json:"delete,omitempty"`
+}
+
+// OfDesk reports whether the message has any of a desk's fields.
+func (p Price) OfDesk() bool {
+	return p.PnL != nil || p.PnLActual != nil || p.PnLTheoretical != nil || len(p.VaR) > 0 || len(p.ES) > 0
 }

@@ -71,7 +71,7 @@ func (f *feedFlags) mark(prices []market.Price, withExposure bool) error {
 	for i := range prices {
 		price := &prices[i]
 		price.Backfill = price.Backfill || f.backfill
-		if withExposure && price.Exposure == nil && !price.Delete {
+		if withExposure && price.Exposure == nil && !price.Delete && !price.OfDesk() {
 			price.Exposure = &f.exposure
 			if err := price.Check(); err != nil {
 				return usagef("--exposure: %w", err)

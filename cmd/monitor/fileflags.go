@@ -20,7 +20,7 @@ type fileFlags struct {
 
 func addFileFlags(cmd *cobra.Command) *fileFlags {
 	f, flags := new(fileFlags), cmd.Flags()
-	flags.StringVar(&f.input, "input", "", "the `kind` of the values: prices (the default), returns, differences or yields")
+	flags.StringVar(&f.input, "input", "", "the `kind` of the values: prices (the default), returns, differences, yields or pnl")
 	flags.StringVar(&f.column, "column", "", "the `header` of the column to read (default: the adjusted close, or else the close)")
 	flags.StringArrayVar(&f.series, "series", nil, "the `name` of a file's only series, or one to pick from several (repeatable)")
 	flags.StringVar(&f.from, "from", "", "the first `date` to read, as YYYY-MM-DD")
@@ -70,8 +70,8 @@ func (f *fileFlags) options(cmd *cobra.Command) (options pricefile.Options, err 
 		Input: engine.Input(f.input), Column: f.column, Series: f.series,
 		Stdin: cmd.InOrStdin(), Notes: cmd.ErrOrStderr(),
 	}
-	if !slices.Contains([]engine.Input{"", engine.Prices, engine.Returns, engine.Differences, engine.Yields}, options.Input) {
-		return options, fmt.Errorf("--input is %q: choose prices, returns, differences or yields", f.input)
+	if !slices.Contains([]engine.Input{"", engine.Prices, engine.Returns, engine.Differences, engine.Yields, engine.PnL}, options.Input) {
+		return options, fmt.Errorf("--input is %q: choose prices, returns, differences, yields or pnl", f.input)
 	}
 	if err := checkSeriesFlag(f.series); err != nil {
 		return options, err

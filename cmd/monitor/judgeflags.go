@@ -24,6 +24,7 @@ func addJudgeFlags(cmd *cobra.Command) *judgeFlags {
 	cmd.Flags().IntVar(&f.Lags, "lags", 5, "the `number` of lags in the multilevel test")
 	cmd.Flags().StringVar(&f.RankBy, "rank-by", "quantile", "the `loss` to rank by: quantile, fz0 (VaR and ES together) or expectile")
 	cmd.Flags().StringVar(&f.failOn, "fail-on", "", "exit with 3 if any result is in this `zone` or a worse one: yellow or red")
+	cmd.Flags().Float64Var(&f.Exposure, "exposure", 0, "the `size` of the position, for the average charge in money")
 	cmd.Flags().BoolVar(&f.json, "json", false, "print JSON, with every test and loss")
 	return f
 }
@@ -31,6 +32,8 @@ func addJudgeFlags(cmd *cobra.Command) *judgeFlags {
 func (f *judgeFlags) check() error {
 	f.Brief = !f.json
 	switch {
+	case !(f.Exposure >= 0 && f.Exposure <= 1e100):
+		return usagef("--exposure is %g: give the position's size above 0, and its side with --side", f.Exposure)
 	case f.Lags < 1 || f.Lags > maxLags:
 		return usagef("--lags is %d: give 1 to %d", f.Lags, maxLags)
 	case !slices.Contains([]string{"quantile", "fz0", "expectile"}, f.RankBy):

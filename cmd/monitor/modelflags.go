@@ -26,6 +26,9 @@ func addModelFlags(cmd *cobra.Command) *modelFlags {
 }
 
 func (f *modelFlags) config() (config estimators.Config, err error) {
+	if len(f.models) == 0 {
+		return config, usagef("--model is empty: name one, as \"monitor models\" lists them")
+	}
 	for _, name := range f.models {
 		model, err := estimators.Parse(name)
 		if err != nil {

@@ -13,6 +13,7 @@ var subcommands = []func() *cobra.Command{
 	newFitCommand,
 	newBacktestCommand,
 	newEvaluateCommand,
+	newPowerCommand,
 	newModelsCommand,
 	newConfigCommand,
 	newStateCommand,

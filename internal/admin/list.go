@@ -121,8 +121,12 @@ func (s *State) Show(ctx context.Context, name string) (Detail, error) {
 	}
 	settings := opened.Settings()
 	detail.Input, detail.Models, detail.Window, detail.Currency = settings.Input, settings.Models, settings.Window, settings.Currency
-	if forecast, capital := opened.Latest(); forecast != nil {
-		detail.Close, detail.Forecasts, detail.Exposure, detail.Charge = forecast.Close, forecast.Forecasts, capital.Exposure, capital.Charge
+	forecast, charge := opened.Latest()
+	if forecast != nil {
+		detail.Close, detail.Forecasts = forecast.Close, forecast.Forecasts
+	}
+	if charge != nil {
+		detail.Exposure, detail.Charge = charge.Exposure, charge.Charge
 	}
 	return detail, nil
 }

@@ -10,6 +10,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/tailwatch/tailwatch/internal/suggest"
+	"github.com/tailwatch/tailwatch/market"
 )
 
 // decoder fills structs from YAML nodes. The library's own decoder names
@@ -66,6 +67,8 @@ func (d *decoder) section(node *yaml.Node, target reflect.Value, prefix string) 
 
 func (d *decoder) field(e entry, target reflect.Value, key string) error {
 	switch value := resolved(e.value); {
+	case target.Type() == datesType && value.Kind == yaml.MappingNode && strings.HasSuffix(key, "stress_period"):
+		return d.period(value, target, key, d.at(e.key))
 	case target.Kind() == reflect.Struct:
 		return d.section(value, target, key+".")
 	case target.Type() != rulesType:
@@ -76,6 +79,22 @@ func (d *decoder) field(e entry, target reflect.Value, key string) error {
 	default:
 		return badValue(d.at(e.key), key, describe(value), `give a list of rules, each starting with "- match:"`)
 	}
+}
+
+// period reads two dates that are written as {from: DATE, to: DATE}.
+func (d *decoder) period(node *yaml.Node, target reflect.Value, key, origin string) error {
+	var period struct {
+		From *market.Date `yaml:"from"`
+		To   *market.Date `yaml:"to"`
+	}
+	if err := d.section(node, reflect.ValueOf(&period).Elem(), key+"."); err != nil {
+		return err
+	}
+	if d.origins[key] = origin; period.From == nil || period.To == nil {
+		return badValue(origin, key, "incomplete", "give both from and to")
+	}
+	target.Set(reflect.ValueOf([]market.Date{*period.From, *period.To}))
+	return nil
 }
 
 func (d *decoder) leaf(node *yaml.Node, target reflect.Value, key, origin string) error {
@@ -134,7 +153,7 @@ func (d *decoder) unknownKey(key *yaml.Node, known map[string]reflect.Value, pre
 	return fmt.Errorf("%s: unknown key %s: the nearest known key is %q", d.at(key), quote(prefix+key.Value), nearest)
 }
 
-var rulesType = reflect.TypeFor[[]Rule]()
+var rulesType, datesType = reflect.TypeFor[[]Rule](), reflect.TypeFor[[]market.Date]()
 
 // fields returns a struct's fields by their yaml names.
 func fields(section reflect.Value) map[string]reflect.Value {

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/tailwatch/tailwatch/capital"
 	"github.com/tailwatch/tailwatch/estimators"
 	"github.com/tailwatch/tailwatch/internal/calendar"
 	"github.com/tailwatch/tailwatch/internal/engine"
@@ -31,6 +32,10 @@ func (c *checker) settings(s *engine.Settings, key string) {
 	c.schedule(s, key)
 	c.that(len(s.Currency) <= maxCurrency && !strings.ContainsFunc(s.Currency, unicode.IsControl), key+"currency", s.Currency, "give a short code, such as EUR")
 	c.capital(&s.Capital, key+"capital.")
+	c.that(s.HealthThreshold > 1, key+"health_threshold", s.HealthThreshold, "give a number above 1, such as 200")
+	if s.Limit != nil {
+		c.that(*s.Limit > 0, key+"limit", *s.Limit, "give an amount of money above 0")
+	}
 	if s.Calendar != "" {
 		oneOf(c, key+"calendar", &s.Calendar, calendar.Names()...)
 	}
@@ -43,13 +48,20 @@ func (c *checker) models(key string, names []string) []string {
 		return nil
 	}
 	var canonical []string
-	for i, name := range names {
+	own := 0
+	for _, name := range names {
+		if strings.EqualFold(strings.TrimSpace(name), engine.Reported) {
+			c.that(!slices.Contains(canonical, engine.Reported), key, name, "it is already in the list; name it once")
+			canonical = append(canonical, engine.Reported)
+			continue
+		}
+		own++
 		model, err := estimators.Parse(name)
 		if err != nil {
 			c.fail(key, name, err.Error())
 			return nil
 		}
-		c.that(i > 0 || model.HasVaR(), key, name, "the first model drives capital, and this one gives no VaR; put another first")
+		c.that(own > 1 || model.HasVaR(), key, name, "the first model drives capital, and this one gives no VaR; put another first")
 		c.that(!slices.Contains(canonical, model.String()), key, name, model.String()+" is already in the list; name it once")
 		canonical = append(canonical, model.String())
 	}
@@ -80,7 +92,7 @@ func (c *checker) levels(key string, levels []float64) []float64 {
 }
 
 func (c *checker) input(s *engine.Settings, key string) {
-	oneOf(c, key+"input", &s.Input, engine.Prices, engine.Returns, engine.Differences, engine.Yields)
+	oneOf(c, key+"input", &s.Input, engine.Prices, engine.Returns, engine.Differences, engine.Yields, engine.PnL)
 	c.that(0 <= s.Maturity && s.Maturity <= maxMaturity, key+"maturity", s.Maturity, fmt.Sprintf("give years, above 0 and up to %d", maxMaturity))
 	c.that(s.Input != engine.Yields || s.Maturity > 0, key+"input", string(s.Input), "add the maturity in years beside it, as in maturity: 10")
 }
@@ -100,10 +112,18 @@ func (c *checker) schedule(s *engine.Settings, key string) {
 }
 
 func (c *checker) capital(s *engine.CapitalSettings, key string) {
-	oneOf(c, key+"regime", &s.Regime, "basel2")
+	oneOf(c, key+"regime", &s.Regime, engine.Basel2, engine.Basel25, engine.FRTB)
 	oneOf(c, key+"scaling", &s.Scaling, engine.SquareRoot, engine.ModelLaw)
 	c.between(key+"horizon", s.Horizon, 1, maxHorizon)
 	c.that(s.SpecificRisk >= 0, key+"specific_risk", s.SpecificRisk, "give an amount of money, 0 or more")
+	c.that(len(s.Multipliers) == 0 || len(s.Multipliers) == len(capital.Multipliers{}) && s.Multipliers[0] > 0 && slices.IsSorted(s.Multipliers),
+		key+"multipliers", fmt.Sprint(s.Multipliers), "give 7 numbers above 0 that never fall: for the green zone, for 5 to 9 violations, and for the red zone")
+	if period := s.StressPeriod; len(period) > 0 {
+		c.that(len(period) == 2 && period[0] < period[1] && period[1]-period[0] < engine.MaxStressPeriod,
+			key+"stress_period", fmt.Sprint(period), "give its first and last date, at most 5 years apart, as in [2008-01-01, 2008-12-31]")
+	} else {
+		s.StressPeriod = nil
+	}
 }
 
 // listOf shows a list by its length.

@@ -27,7 +27,7 @@ type entry struct {
 
 // account sums up the days that follow a tally.
 func (s *Series) account(t tally, days []day) account {
-	a := account{plan: s.head.Plan, slots: s.slots, entries: make([]entry, 0, len(days))}
+	a := account{plan: s.plan, slots: s.slots(), entries: make([]entry, 0, len(days))}
 	for _, d := range days {
 		if a.plan.flaw(d.Quote) != nil {
 			continue
@@ -56,13 +56,15 @@ func (a account) agrees(b account) bool {
 	order, alike := a.slotsIn(b)
 	return slices.EqualFunc(a.entries, b.entries, func(x, y entry) bool {
 		switch {
-		case x.Quote.Date != y.Quote.Date || !sameValue(x.Quote.Close, y.Quote.Close) || !sameValue(x.Return, y.Return):
+		case x.Quote.Date != y.Quote.Date || !sameValue(x.Quote.Close, y.Quote.Close) || !sameValue(x.Return, y.Return) || !x.Quote.Desk.equal(y.Quote.Desk):
 			return false
-		case len(x.Forecasts) == 0 || len(y.Forecasts) == 0:
-			return len(x.Forecasts) == len(y.Forecasts)
+		case len(x.Forecasts) != len(y.Forecasts):
+			return false
+		case len(x.Forecasts) == 0 && (x.Quote.Desk == nil || len(x.Quote.Desk.VaR) == 0):
+			return true
 		}
-		return alike && sameValue(x.exposure, y.exposure) &&
-			slices.EqualFunc(x.Forecasts, order, func(f figures, i int) bool { return f.equal(y.Forecasts[i]) })
+		return alike && sameValue(x.exposure, y.exposure) && slices.Equal(x.Stressed, y.Stressed) && slices.Equal(x.Projected, y.Projected) &&
+			slices.EqualFunc(x.Forecasts, order[:len(x.Forecasts)], func(f figures, i int) bool { return f.equal(y.Forecasts[i]) })
 	})
 }
 
@@ -70,7 +72,7 @@ func (a account) agrees(b account) bool {
 // same forecasts, in whatever order, and charge for them alike.
 func (a account) slotsIn(b account) (order []int, ok bool) {
 	p, q := a.plan, b.plan
-	if len(a.slots) != len(b.slots) || p.Input != q.Input || p.Regime != q.Regime || p.Horizon != q.Horizon || p.scaling() != q.scaling() {
+	if len(a.slots) != len(b.slots) || p.Input != q.Input || p.Regime != q.Regime || p.Horizon != q.Horizon {
 		return nil, false
 	}
 	for _, slot := range a.slots {

@@ -24,7 +24,7 @@ func (s *Series) amend(price market.Price) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	p, t := s.head.Plan, &s.head.Tally
+	p, t := s.plan, &s.head.Tally
 	a := amendment{place: at, quote: p.revised(at.day, price), remove: price.Delete, backfill: price.Backfill}
 	a.counted = at.day != nil && p.flaw(at.day.Quote) == nil
 	if !a.remove {
@@ -38,6 +38,8 @@ func (s *Series) amend(price market.Price) (Result, error) {
 		return unusable(price.Date, a.flaw), nil
 	case late:
 		return s.refuseLate(a)
+	case a.supplements():
+		return s.supplement(a)
 	case a.flaw == nil && !a.remove && (!t.begun() || price.Date > t.Date):
 		return s.extendAmongUnusable(a)
 	}
@@ -47,6 +49,16 @@ func (s *Series) amend(price market.Price) (Result, error) {
 // keepsPrice reports whether at most the exposure changes.
 func (a amendment) keepsPrice() bool {
 	return a.day != nil && !a.remove && a.quote.equalButForExposure(a.day.Quote)
+}
+
+// onlyAdds reports whether a desk's amendment changes no figure that it had sent.
+func (a amendment) onlyAdds() bool {
+	if a.quote.Desk == nil {
+		return false
+	}
+	var sent market.Price
+	a.day.Quote.Desk.fill(&sent)
+	return deskFieldsOf(sent).over(a.quote.Desk).equal(a.quote.Desk)
 }
 
 // correct makes an amendment, and reports what it altered.
@@ -65,7 +77,7 @@ func (s *Series) correct(a amendment) (Result, error) {
 	if s.head.Sides != sides { // that side's whole past comes or goes
 		from = min(from, change.first)
 	}
-	findings := append(change.newDoubts(a.quote.Date), s.restate(a.reason(), from, change, !a.backfill)...)
+	findings := append(change.newDoubts(a.quote.Date), s.restate(a.reason(), from, change, !a.backfill, change.newAlarms())...)
 	return Result{Outcome: Corrected, Findings: findings}, nil
 }
 
@@ -73,7 +85,7 @@ func (a amendment) reason() string {
 	switch {
 	case a.remove:
 		return "deletion"
-	case a.counted:
+	case a.counted && !a.onlyAdds():
 		return "correction"
 	}
 	return "late_price"
@@ -110,6 +122,9 @@ func (a amendment) edit(quotes []quote) []quote {
 	}
 	if a.remove {
 		return quotes
+	}
+	if !found && i > 0 && a.quote.Desk != nil { // a late day owes what the one before it had
+		a.quote.Desk = a.quote.Desk.over(quotes[i-1].Desk.owed())
 	}
 	return slices.Insert(quotes, i, a.quote)
 }

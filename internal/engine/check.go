@@ -17,21 +17,28 @@ func damaged(format string, args ...any) error {
 // check comes before the head's plan is used, since the number of its slots is
 // a product that the size of the record does not bound.
 func (h *head) check() error {
+	p := h.Plan.suited(h.Desk)
 	switch {
-	case len(h.Plan.Models) == 0:
+	case len(p.Models) == 0:
 		return damaged("it names no model")
-	case h.Sides != h.Plan.sides(h.Tally.Held):
+	case h.Sides != p.sides(h.Tally.Held):
 		return damaged("the sides watched are not those held")
-	case len(h.Tally.Exceptions) != len(h.Plan.Models)*len(h.Sides.list())*len(h.Plan.Levels):
+	case len(h.Tally.Scores) != len(p.ownModels())*len(h.Sides.list())*len(p.Levels)+len(h.Tally.Reported):
 		return damaged("the counts of violations do not match the models")
+	case len(p.StressPeriod) != 0 && len(p.StressPeriod) != 2:
+		return damaged("the period of stress is not two dates")
+	case slices.ContainsFunc(h.Waiting, func(w waiting) bool { return w.Quote.Desk == nil || !possible(w.Quote.Date) }):
+		return damaged("a date that waits to be judged is not a desk's")
 	}
 	return nil
 }
 
 func (s *Series) checkTally(t tally) error {
 	switch {
-	case len(t.Exceptions) != len(s.slots) || (t.Held|sideHeld(t.Exposure))&^s.head.Sides != 0:
+	case len(t.Scores) != len(s.slotsOf(&t)) || (t.Held|sideHeld(t.Exposure))&^s.head.Sides != 0:
 		return damaged("the counts of violations do not match the models")
+	case len(t.Ledger.VaR) > 0 && s.primarySlot(&t, CapitalLevel) < 0, len(t.Reported) > 0 && s.plan.Input != PnL:
+		return damaged("it is charged for a model that it lacks")
 	case !possible(t.Date) || !possible(t.LastDate):
 		return damaged("the last date is out of range")
 	}
@@ -39,12 +46,13 @@ func (s *Series) checkTally(t tally) error {
 }
 
 func (s *Series) checkDays(days []day) error {
-	unknown := func(slot int) bool { return slot < 0 || slot >= len(s.slots) }
+	unknown := func(slot int) bool { return slot < 0 || slot >= len(s.head.Tally.Scores) }
 	for _, d := range days {
 		switch {
 		case !possible(d.Quote.Date):
 			return damaged("a date is out of range")
-		case len(d.Forecasts) != 0 && len(d.Forecasts) != len(s.slots), slices.ContainsFunc(d.Violated, unknown):
+		case len(d.Forecasts) != 0 && len(d.Forecasts) != len(s.panelSlots), slices.ContainsFunc(d.Violated, unknown),
+			slices.ContainsFunc(d.Alarms, func(a alarm) bool { return unknown(a.Slot) }):
 			return damaged("the forecasts of %s do not match the models", d.Quote.Date)
 		}
 	}

@@ -17,6 +17,9 @@ type day struct {
 	// Projected is the primary model's 99% VaR over the horizon, by side, if it
 	// follows the model's own law.
 	Projected []float64 `cbor:"6,keyasint,omitempty"`
+	// Stressed is the regime's one-day stressed figure, long and then short.
+	Stressed []float64 `cbor:"7,keyasint,omitempty"`
+	Alarms   []alarm   `cbor:"8,keyasint,omitempty"`
 }
 
 // figures is an estimators.Forecast as stored.
@@ -67,7 +70,7 @@ func (d day) failedFits() (count int) {
 // figures copies the current forecasts; there are none before min_history.
 func (s *Series) figures() []figures {
 	forecasts := s.panel.Forecasts()
-	if forecasts == nil {
+	if len(forecasts) == 0 {
 		return nil
 	}
 	copied := make([]figures, len(forecasts))

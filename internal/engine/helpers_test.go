@@ -255,8 +255,9 @@ func (s *subscriber) mustKnow(clean *bench, published []Finding) {
 	if !maps.Equal(want.violations, s.violations) {
 		t.Fatalf("violations (-clean +heard):\n%s", cmp.Diff(want.violations, s.violations))
 	}
-	for _, slot := range clean.series.slots {
-		if key := slot.model + " " + string(slot.side); max(s.zones[key], 3) != max(want.zones[key], 3) {
+	green := clean.series.lightFor(0).Multiplier
+	for _, slot := range clean.series.slots() {
+		if key := slot.model + " " + string(slot.side); max(s.zones[key], green) != max(want.zones[key], green) {
 			t.Fatalf("%s: the last multiplier heard is %v, want %v", key, s.zones[key], want.zones[key])
 		}
 	}

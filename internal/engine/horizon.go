@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"math"
 	"slices"
 
 	"github.com/tailwatch/tailwatch/estimators"
@@ -15,11 +14,11 @@ const (
 	ModelLaw   = "model"
 )
 
-// scaling returns the rule in use: a primary model with no law of its own has
-// only the square root, whatever is configured.
-func (p plan) scaling() string {
+// scalingOf returns the rule in use: a model with no law of its own has only the
+// square root, whatever is configured.
+func (p plan) scalingOf(name string) string {
 	if p.Scaling == ModelLaw {
-		if primary, err := estimators.Parse(p.Models[0]); err == nil && primary.HasHorizonLaw() {
+		if model, err := estimators.Parse(name); err == nil && model.HasHorizonLaw() {
 			return ModelLaw
 		}
 	}
@@ -29,21 +28,12 @@ func (p plan) scaling() string {
 // project returns the primary model's 99% VaR over the horizon, on each side
 // watched, or nil if the square-root rule gives it.
 func (s *Series) project(date market.Date) (bySide []float64) {
-	p := s.head.Plan
-	if p.scaling() != ModelLaw {
+	if !s.projects || !s.slots()[0].primary {
 		return nil
 	}
-	for levels := range slices.Chunk(s.panel.Project(0, p.Horizon, seed.Of(s.head.Name, p.Models[0], date)), len(p.Levels)) {
-		bySide = append(bySide, levels[slices.Index(p.Levels, CapitalLevel)].VaR)
+	projected := s.panel.Project(0, s.plan.Horizon, seed.Of(s.head.Name, s.panelSlots[0].model, date))
+	for levels := range slices.Chunk(projected, len(s.plan.Levels)) {
+		bySide = append(bySide, levels[slices.Index(s.plan.Levels, CapitalLevel)].VaR)
 	}
 	return bySide
-}
-
-// horizonAmount returns a day's VaR in money over the horizon, for a slot of the primary model.
-func (s *Series) horizonAmount(d day, slot int, exposure float64) float64 {
-	p, side := s.head.Plan, s.slots[slot].side
-	if i := slot / len(p.Levels); i < len(d.Projected) {
-		return p.amount(d.Projected[i], side, exposure)
-	}
-	return p.amount(d.Forecasts[slot].VaR, side, exposure) * math.Sqrt(float64(p.Horizon))
 }

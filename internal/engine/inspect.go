@@ -34,7 +34,7 @@ const maxSlots = 1 << 12
 // checkPlan does for a stored plan what validation does for Settings. Open needs
 // none of it, since it runs only a plan that equals its settings.
 func (h *head) checkPlan() error {
-	p := h.Plan
+	p := h.Plan.suited(h.Desk)
 	switch {
 	case len(p.Models) == 0 || len(p.Models)*len(p.Levels) > maxSlots:
 		return fmt.Errorf("it names %d models at %d levels", len(p.Models), len(p.Levels))
@@ -53,28 +53,36 @@ func (p plan) applyTo(s Settings) Settings {
 	s.Models, s.Levels, s.Side, s.Input, s.Maturity = p.Models, p.Levels, p.Side, p.Input, p.Maturity
 	s.Window, s.MinHistory, s.RefitEvery, s.Exposure = p.Window, p.MinHistory, p.RefitEvery, p.Exposure
 	s.Capital.Regime, s.Capital.Horizon, s.Capital.Scaling = p.Regime, p.Horizon, p.Scaling
+	s.Capital.StressPeriod, s.HealthThreshold = p.StressPeriod, p.HealthThreshold
 	return s
 }
 
 // Settings returns those under which the series runs.
-func (s *Series) Settings() Settings { return s.settings }
+func (s *Series) Settings() Settings { return s.plan.applyTo(s.settings) }
 
-// Latest returns the forecast and the charge that stand now, or nils before
-// the first forecast.
-func (s *Series) Latest() (*events.Forecast, *events.Capital) {
-	if s.panel.Forecasts() == nil {
-		return nil, nil
+// Latest returns the forecast and the charge that stand now, each nil if there
+// is none yet.
+func (s *Series) Latest() (forecast *events.Forecast, charge *events.Capital) {
+	if len(s.panel.Forecasts()) > 0 {
+		forecast = s.forecast()
 	}
-	return s.forecast(), s.capital()
+	if s.charged() {
+		charge = s.capital()
+	}
+	return forecast, charge
 }
 
 // Prices returns messages that would give a new series the same history.
 func (s *Series) Prices(name string) ([]market.Price, error) {
 	days, err := s.daysFrom(0)
+	for _, w := range s.head.Waiting {
+		days = append(days, day{Quote: w.Quote})
+	}
 	prices := make([]market.Price, len(days))
 	for i, d := range days {
 		q := d.Quote
 		prices[i] = market.Price{Series: name, Date: q.Date, Close: q.Close, Return: q.Return, Split: q.Split, Dividend: q.Dividend, Exposure: q.Exposure}
+		q.Desk.fill(&prices[i])
 	}
 	return prices, err
 }

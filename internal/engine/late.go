@@ -66,6 +66,9 @@ func (a amendment) effect(held *float64) string {
 	note("split", old.Split, q.Split)
 	note("dividend", old.Dividend, q.Dividend)
 	note("exposure", held, q.Exposure)
+	if q.Desk != nil {
+		return "change the desk's figures"
+	}
 	return "change " + strings.Join(changes, " and ")
 }
 

@@ -74,7 +74,7 @@ func (s *Series) daysFrom(number int) ([]day, error) {
 // only the configured exposure.
 func (s *Series) tallyBefore(number int) (before tally, err error) {
 	if number == 0 {
-		return tally{Exposure: s.head.Plan.Exposure}, nil
+		return tally{Exposure: s.plan.Exposure}, nil
 	}
 	p, err := s.history.read(s.history.index[number-1].ID)
 	if err != nil {

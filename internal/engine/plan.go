@@ -3,6 +3,7 @@ package engine
 import (
 	"slices"
 
+	"github.com/tailwatch/tailwatch/capital"
 	"github.com/tailwatch/tailwatch/estimators"
 	"github.com/tailwatch/tailwatch/internal/codec"
 	"github.com/tailwatch/tailwatch/market"
@@ -11,29 +12,47 @@ import (
 // plan is the part of Settings on which past results depend. New fields must
 // be omitted when at their default, or every stored series would be rebuilt.
 type plan struct {
-	Models     []string  `cbor:"1,keyasint"`
-	Levels     []float64 `cbor:"2,keyasint"`
-	Side       string    `cbor:"3,keyasint"`
-	Input      Input     `cbor:"4,keyasint"`
-	Maturity   float64   `cbor:"5,keyasint,omitempty"`
-	Window     int       `cbor:"6,keyasint"`
-	MinHistory int       `cbor:"7,keyasint"`
-	RefitEvery int       `cbor:"8,keyasint"`
-	Exposure   *float64  `cbor:"9,keyasint,omitempty"`
-	Regime     string    `cbor:"10,keyasint"`
-	Horizon    int       `cbor:"11,keyasint"`
-	Scaling    string    `cbor:"12,keyasint"`
+	Models          []string      `cbor:"1,keyasint"`
+	Levels          []float64     `cbor:"2,keyasint"`
+	Side            string        `cbor:"3,keyasint"`
+	Input           Input         `cbor:"4,keyasint"`
+	Maturity        float64       `cbor:"5,keyasint,omitempty"`
+	Window          int           `cbor:"6,keyasint"`
+	MinHistory      int           `cbor:"7,keyasint"`
+	RefitEvery      int           `cbor:"8,keyasint"`
+	Exposure        *float64      `cbor:"9,keyasint,omitempty"`
+	Regime          string        `cbor:"10,keyasint"`
+	Horizon         int           `cbor:"11,keyasint"`
+	Scaling         string        `cbor:"12,keyasint"`
+	StressPeriod    []market.Date `cbor:"13,keyasint,omitempty"`
+	HealthThreshold float64       `cbor:"14,keyasint"`
 }
 
 func (s Settings) plan() plan {
 	if s.Input != Yields {
 		s.Maturity = 0 // it has no effect
 	}
+	if s.Capital.Regime == Basel2 {
+		s.Capital.StressPeriod = nil
+	}
 	return plan{
+		StressPeriod: s.Capital.StressPeriod, HealthThreshold: s.HealthThreshold,
 		Models: s.Models, Levels: s.Levels, Side: s.Side, Input: s.Input, Maturity: s.Maturity,
 		Window: s.Window, MinHistory: s.MinHistory, RefitEvery: s.RefitEvery, Exposure: s.Exposure,
 		Regime: s.Capital.Regime, Horizon: s.Capital.Horizon, Scaling: s.Capital.Scaling,
 	}
+}
+
+// suited returns the plan as it applies to a series. A desk is in money, on the
+// long side, and has a count of violations at 97.5% too.
+func (p plan) suited(desk bool) plan {
+	if desk || p.Input == PnL {
+		p.Input, p.Side, p.Exposure = PnL, string(market.Long), nil
+	}
+	if (p.Input == PnL || p.Regime == FRTB) && !slices.Contains(p.Levels, esLevel) {
+		p.Levels = append(slices.Clone(p.Levels), esLevel)
+	}
+	return p
 }
 
 // Fingerprint differs between two Settings when going from one to the other
@@ -84,33 +103,15 @@ func (p plan) sides(held sideSet) sideSet {
 	return held
 }
 
-// slot is what one forecast is for.
-type slot struct {
-	model   string
-	primary bool
-	side    market.Side
-	level   float64
-}
-
-// slots lists a day's forecasts in the order of estimators.Panel.Forecasts.
-func (p plan) slots(sides sideSet) []slot {
-	var slots []slot
-	for i, model := range p.Models {
-		for _, side := range sides.list() {
-			for _, level := range p.Levels {
-				slots = append(slots, slot{model: model, primary: i == 0, side: side, level: level})
-			}
-		}
-	}
-	return slots
-}
-
 func (p plan) panelConfig(sides sideSet) (estimators.Config, error) {
 	config := estimators.Config{
 		Sides: sides.list(), Levels: slices.Clone(p.Levels),
 		Window: p.Window, MinHistory: p.MinHistory, RefitEvery: p.RefitEvery,
 	}
-	for _, name := range p.Models {
+	if p.Regime != Basel2 {
+		config.Keep = capital.BacktestDays
+	}
+	for _, name := range p.ownModels() {
 		model, err := estimators.Parse(name)
 		if err != nil {
 			return config, err

@@ -13,17 +13,17 @@ import (
 	"github.com/tailwatch/tailwatch/market"
 )
 
-// ledger is the rules of corrections, stated naively: the messages that stand.
-type ledger struct {
+// rulebook is the rules of corrections, stated naively: the messages that stand.
+type rulebook struct {
 	settings Settings
 	prices   map[market.Date]market.Price
 }
 
-func (l ledger) usable(p market.Price) bool {
+func (l rulebook) usable(p market.Price) bool {
 	return p.Close == nil && l.settings.Input == Prices || p.Close != nil && (*p.Close > 0 || l.settings.Input != Prices)
 }
 
-func (l ledger) take(p market.Price) {
+func (l rulebook) take(p market.Price) {
 	later := 0
 	for date := range l.prices {
 		if date > p.Date {
@@ -43,7 +43,7 @@ func (l ledger) take(p market.Price) {
 	}
 }
 
-func (l ledger) cleanFeed() (feed []market.Price) {
+func (l rulebook) cleanFeed() (feed []market.Price) {
 	for _, date := range slices.Sorted(maps.Keys(l.prices)) {
 		feed = append(feed, l.prices[date])
 	}
@@ -60,6 +60,8 @@ func drawSettings(t *rapid.T) Settings {
 	s.MinHistory = rapid.IntRange(1, 12).Draw(t, "min_history")
 	s.Exposure = rapid.SampledFrom([]*float64{nil, new(1e6), new(-1e6)}).Draw(t, "exposure")
 	s.Capital.Horizon = rapid.SampledFrom([]int{10, 1}).Draw(t, "horizon")
+	s.Capital.Regime = rapid.SampledFrom([]string{Basel2, Basel25, FRTB}).Draw(t, "regime")
+	s.Capital.StressPeriod = rapid.SampledFrom([][]market.Date{nil, {synthetic.Weekday(10), synthetic.Weekday(40)}}).Draw(t, "stress_period")
 	s.CorrectionWindow = rapid.SampledFrom([]int{250, 30, 0}).Draw(t, "correction_window")
 	return s
 }
@@ -115,7 +117,7 @@ func dirty(t *rapid.T, prices []market.Price, faults int) []market.Price {
 // endsAsACleanFeed runs a feed with saves and restarts at random points, and
 // then the future, beside a series that has had only the messages that stand.
 func endsAsACleanFeed(t *rapid.T, settings Settings, feed, future []market.Price) *bench {
-	b, heard, standing := newBench(t, settings), newSubscriber(), ledger{settings, map[market.Date]market.Price{}}
+	b, heard, standing := newBench(t, settings), newSubscriber(), rulebook{settings, map[market.Date]market.Price{}}
 	saves := rapid.SliceOfN(rapid.IntRange(0, len(feed)), 0, 8).Draw(t, "saves")
 	restarts := rapid.SliceOfN(rapid.IntRange(0, len(feed)), 0, 8).Draw(t, "restarts")
 	var published []Finding

@@ -16,10 +16,16 @@ func (p plan) flaw(q quote) *events.Quality {
 		return &events.Quality{Kind: kind, Detail: fmt.Sprintf(format, args...)}
 	}
 	switch {
+	case p.Input == PnL && q.Desk == nil:
+		return refusal("unusable", `the series is a desk and the message has no P&L or VaR: send "pnl", or give the prices a series of their own`)
+	case p.Input == PnL:
+		return nil
+	case len(p.Models) == 1 && p.Models[0] == Reported:
+		return refusal("unusable", `the series has only the model "reported" and is no desk: give it another model`)
 	case p.Input == Returns && q.Return == nil:
 		return refusal("unusable", `the series has "input: returns" and the message has no return: send the value as "return", or change the input`)
 	case q.Close == nil && !p.takesReturn(q):
-		return refusal("unusable", `the series has "input: %s" and the message has no close: send the value as "close", or set "input: returns"`, p.Input)
+		return refusal("unusable", `the series has "input: %s" and the message has no close: send the value as "close", or set "input: returns"; a desk needs a series of its own`, p.Input)
 	case p.Input == Prices && q.Close != nil && *q.Close <= 0:
 		return refusal("nonpositive", `a close of %v has no log return: send a correction, or set "input: differences" if the series can reach zero`, *q.Close)
 	case p.Input == Yields && *q.Close/100 <= -1:
@@ -44,7 +50,7 @@ func (r restated) disused() []Finding {
 // doubts lists what looks wrong with a new day that counts all the same.
 func (s *Series) doubts(before tally, today day) (findings []Finding) {
 	date := today.Quote.Date
-	if s.head.Plan.jumps(today) {
+	if s.plan.jumps(today) {
 		findings = append(findings, suspectJump(today))
 	}
 	if s.head.Tally.EqualCloses == staleRun {

@@ -16,15 +16,23 @@ type quote struct {
 	Split    *float64    `cbor:"4,keyasint,omitempty"`
 	Dividend *float64    `cbor:"5,keyasint,omitempty"`
 	Exposure *float64    `cbor:"6,keyasint,omitempty"`
+	// Desk, if set, is all that the quote has.
+	Desk *deskFields `cbor:"7,keyasint,omitempty"`
 }
 
-func quoteOf(p market.Price) quote {
-	return quote{Date: p.Date, Close: p.Close, Return: p.Return, Split: p.Split, Dividend: p.Dividend, Exposure: p.Exposure}
+func (p plan) quoteOf(m market.Price) quote {
+	if p.Input == PnL {
+		return quote{Date: m.Date, Desk: deskFieldsOf(m)}
+	}
+	return quote{Date: m.Date, Close: m.Close, Return: m.Return, Split: m.Split, Dividend: m.Dividend, Exposure: m.Exposure}
 }
 
 // returnOf gives the return of a quote without flaw, or nil if it needs a
 // previous close and there is none.
 func (p plan) returnOf(q quote, previousClose *float64) *float64 {
+	if p.Input == PnL {
+		return given(q.Desk.PnL)
+	}
 	if p.takesReturn(q) {
 		return q.Return
 	}
@@ -61,10 +69,16 @@ func (p plan) takesReturn(q quote) bool {
 	return q.Return != nil && (p.Input == Prices || p.Input == Returns)
 }
 
-// amount turns a loss, VaR or ES into money, for a position of some size.
 func (p plan) amount(figure float64, side market.Side, exposure float64) float64 {
+	return Amount(p.Input, figure, side, exposure)
+}
+
+// Amount turns a loss, VaR or ES into money, for a position of some size.
+func Amount(input Input, figure float64, side market.Side, exposure float64) float64 {
 	switch {
-	case p.Input == Returns || p.Input == Differences:
+	case input == PnL:
+		return figure
+	case input == Returns || input == Differences:
 		return math.Abs(exposure) * figure
 	case side == market.Short:
 		return math.Abs(exposure) * math.Expm1(figure)
@@ -95,8 +109,12 @@ func (p plan) samePrice(q quote, anchor bool, stored day) bool {
 // revised gives the quote that a message makes of a stored day, which may be
 // nil. A message that says nothing of the exposure leaves it as it was.
 func (p plan) revised(stored *day, price market.Price) quote {
-	q := quoteOf(price)
+	q := p.quoteOf(price)
 	if stored == nil {
+		return q
+	}
+	if p.Input == PnL {
+		q.Desk = q.Desk.over(stored.Quote.Desk)
 		return q
 	}
 	if p.samePrice(q, price.Anchor, *stored) {
@@ -109,10 +127,11 @@ func (p plan) revised(stored *day, price market.Price) quote {
 // equalButForExposure compares two quotes exactly.
 func (q quote) equalButForExposure(other quote) bool {
 	return q.Date == other.Date && sameValue(q.Close, other.Close) && sameValue(q.Return, other.Return) &&
-		sameValue(q.Split, other.Split) && sameValue(q.Dividend, other.Dividend)
+		sameValue(q.Split, other.Split) && sameValue(q.Dividend, other.Dividend) && q.Desk.equal(other.Desk)
 }
 
-func sameValue(a, b *float64) bool { return a == b || a != nil && b != nil && *a == *b }
+// sameValue takes NaN, a desk's missing figure, as equal to itself.
+func sameValue(a, b *float64) bool { return a == b || a != nil && b != nil && cmp.Compare(*a, *b) == 0 }
 
 func valueOr(value *float64, fallback float64) float64 {
 	if value == nil {

@@ -1,58 +1,37 @@
 package engine
 
 import (
-	"math"
-
 	"github.com/tailwatch/tailwatch/capital"
 	"github.com/tailwatch/tailwatch/events"
 )
 
-// Why a figure is null.
-const (
-	noExposure = "the series has no exposure"
-	outOfRange = "the amount is too large to represent"
-)
-
-// violations describes the forecasts that today's loss exceeded.
-func (s *Series) violations(before tally, forecasts []figures, today day) []Finding {
-	var findings []Finding
-	for _, i := range today.Violated {
-		slot, forecast := s.slots[i], forecasts[i]
-		loss := slot.side.Loss(*today.Return)
-		violation := &events.Violation{
-			Model: slot.model, Primary: slot.primary, Side: slot.side, Level: slot.level,
-			Loss: &loss, VaR: &forecast.VaR, ES: finite(forecast.ES), ExceedsES: loss > forecast.ES,
-			Exceptions: len(s.head.Tally.Exceptions[i]), Currency: s.settings.Currency, ForecastDate: before.Date,
-		}
-		if before.Exposure == nil {
-			violation.Reason = noExposure
-		} else {
-			violation.LossAmount = finite(s.head.Plan.amount(loss, slot.side, *before.Exposure))
-			violation.VaRAmount = finite(s.head.Plan.amount(forecast.VaR, slot.side, *before.Exposure))
-			if violation.LossAmount == nil || violation.VaRAmount == nil {
-				violation.Reason = outOfRange
-			}
-		}
-		findings = append(findings, Finding{today.Quote.Date, violation})
+// report gives a new day's findings, from its violations on.
+func (s *Series) report(before tally, standing []figures, today day) ([]Finding, error) {
+	findings := append(s.violations(before, standing, today), s.zoneChanges()...)
+	for _, a := range today.Alarms {
+		findings = append(findings, a.finding(s.slots(), today.Quote.Date, s.plan.HealthThreshold))
 	}
-	return findings
-}
-
-// standing says where the series stands now: changed zones, the given fits,
-// the forecast and the charge.
-func (s *Series) standing(fits []fit) []Finding {
-	date := s.head.Tally.Date
-	findings := s.zoneChanges()
-	for _, fit := range fits {
-		findings = append(findings, Finding{date, &events.Refit{
-			Model: s.head.Plan.Models[fit.Model], Side: fit.Side, Level: fit.Level, Converged: fit.Converged,
+	reviews, err := s.reviews(today, standing)
+	findings = append(append(findings, s.deskChanges()...), reviews...)
+	for _, fit := range today.Fits {
+		findings = append(findings, Finding{today.Quote.Date, &events.Refit{
+			Model: s.plan.ownModels()[fit.Model], Side: fit.Side, Level: fit.Level, Converged: fit.Converged,
 			Parameters: fit.Parameters, Observations: fit.Observations, Reason: fit.Reason,
 		}})
 	}
-	if s.panel.Forecasts() == nil {
+	return append(findings, s.outlook()...), err
+}
+
+// outlook gives the forecast and the charge that stand now.
+func (s *Series) outlook() (findings []Finding) {
+	date := s.head.Tally.Date
+	if len(s.panel.Forecasts()) > 0 {
+		findings = append(findings, Finding{date, s.forecast()})
+	}
+	if !s.charged() {
 		return findings
 	}
-	return append(findings, Finding{date, s.forecast()}, Finding{date, s.capital()})
+	return append(append(findings, Finding{date, s.capital()}), s.limitCrossing()...)
 }
 
 // light is a zone with its multiplier.
@@ -61,23 +40,23 @@ type light struct {
 	Multiplier float64      `cbor:"2,keyasint"`
 }
 
-func lightFor(exceptions int) light {
-	return light{capital.TrafficLight(exceptions), capital.Basel2().For(exceptions)}
+func (s *Series) lightFor(exceptions int) light {
+	return light{capital.TrafficLight(exceptions), s.settings.Capital.multipliers().For(exceptions)}
 }
 
 // zoneChanges reports each light that differs from the last one published, and
 // records it as published.
-func (s *Series) zoneChanges() []Finding {
-	var findings []Finding
+func (s *Series) zoneChanges() (findings []Finding) {
 	t := &s.head.Tally
-	for i, slot := range s.slots {
+	for i, slot := range s.slots() {
 		if slot.level != CapitalLevel {
 			continue
 		}
-		key, now := slot.model+" "+string(slot.side), lightFor(len(t.Exceptions[i]))
+		score := &t.Scores[i]
+		key, now := slot.model+" "+string(slot.side), s.lightFor(score.exceptions())
 		published, ok := s.head.Lights[key]
 		if !ok {
-			published = lightFor(0)
+			published = s.lightFor(0)
 		}
 		if now == published {
 			continue
@@ -89,26 +68,29 @@ func (s *Series) zoneChanges() []Finding {
 		findings = append(findings, Finding{t.Date, &events.Zone{
 			Model: slot.model, Primary: slot.primary, Side: slot.side,
 			Zone: string(now.Zone), PreviousZone: string(published.Zone), Multiplier: now.Multiplier,
-			Exceptions: len(t.Exceptions[i]), Observations: t.observations(), Provisional: t.Judged < capital.BacktestDays,
+			Exceptions: score.exceptions(), Observations: score.observations(), Provisional: score.Judged < capital.BacktestDays,
 		}})
 	}
 	return findings
 }
 
-func (t *tally) observations() int { return min(t.Judged, capital.BacktestDays) }
-
 func (s *Series) forecast() *events.Forecast {
 	t := &s.head.Tally
-	event := &events.Forecast{Close: t.Close, Return: t.Return, Forecasts: make([]events.ModelForecast, len(s.slots))}
-	if t.Close == nil {
+	event := &events.Forecast{Input: string(s.plan.Input), Close: t.Close, Return: t.Return, Forecasts: make([]events.ModelForecast, len(s.panelSlots))}
+	switch {
+	case s.plan.Input == PnL && t.Return == nil:
+		event.Reason = "a desk has no close, and the day has no hypothetical P&L"
+	case s.plan.Input == PnL:
+		event.Reason = "a desk has no close"
+	case t.Close == nil:
 		event.Reason = "the message gave a return and no close"
-	} else if t.Return == nil {
+	case t.Return == nil:
 		event.Reason = "the day before has no close to compute a return from"
 	}
 	for i, f := range s.panel.Forecasts() {
-		entry := &event.Forecasts[i]
+		slot, entry := s.panelSlots[i], &event.Forecasts[i]
 		*entry = events.ModelForecast{
-			Model: s.slots[i].model, Side: s.slots[i].side, Level: s.slots[i].level,
+			Model: slot.model, Side: slot.side, Level: slot.level,
 			VaR: finite(f.VaR), ES: finite(f.ES), Expectile: finite(f.Expectile), Fallback: f.Fallback,
 		}
 		if entry.VaR == nil || entry.ES == nil {
@@ -116,35 +98,6 @@ func (s *Series) forecast() *events.Forecast {
 		} else if entry.Expectile == nil {
 			entry.Reason = "the model gives no expectile"
 		}
-	}
-	return event
-}
-
-func (s *Series) capital() *events.Capital {
-	t, p, charged := &s.head.Tally, s.head.Plan, s.chargedSlot()
-	exceptions := len(t.Exceptions[charged])
-	light := lightFor(exceptions)
-	term := capital.TermOf(t.Amounts, light.Multiplier)
-	event := &events.Capital{
-		Model: p.Models[0], Side: s.slots[charged].side, Regime: p.Regime, Horizon: p.Horizon, Scaling: p.scaling(),
-		AveragedDays: term.Days, Multiplier: light.Multiplier, Exceptions: exceptions, Observations: t.observations(),
-		Zone: string(light.Zone), SpecificRisk: s.settings.Capital.SpecificRisk, Exposure: t.Exposure,
-		Provisional: term.Days < capital.AveragingDays || t.Judged < capital.BacktestDays,
-	}
-	if s.settings.Currency != "" {
-		event.Currency = new(s.settings.Currency)
-	}
-	if t.Exposure == nil {
-		event.ChargeRate, event.Reason = finite(term.Charge), noExposure
-		return event
-	}
-	charge := term.Charge + event.SpecificRisk
-	event.HorizonVaRAmount, event.AverageHorizonVaRAmount = finite(term.Today), finite(term.Average)
-	event.Charge, event.ChargeRate = finite(charge), finite(charge/math.Abs(*t.Exposure))
-	if *t.Exposure == 0 {
-		event.Reason = "a charge has no rate on an exposure of zero"
-	} else if event.ChargeRate == nil {
-		event.Reason = outOfRange
 	}
 	return event
 }

@@ -29,13 +29,13 @@ func (s *Series) restatement(reason string, from market.Date, change restated) F
 }
 
 // restate gives a restatement and then, if live, where the series stands now.
-func (s *Series) restate(reason string, from market.Date, change restated, live bool) []Finding {
+func (s *Series) restate(reason string, from market.Date, change restated, live bool, alarms []Finding) []Finding {
 	findings := []Finding{s.restatement(reason, from, change)}
 	if !live {
 		return findings
 	}
 	s.head.Live = true
-	for _, finding := range s.standing(nil) {
+	for _, finding := range slices.Concat(s.zoneChanges(), alarms, s.deskChanges(), s.outlook()) {
 		if !s.head.Tally.begun() { // a zone that returns to green has no day of its own
 			finding.Date = findings[0].Date
 		}

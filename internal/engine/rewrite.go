@@ -10,7 +10,8 @@ func (s *Series) rewrite(page int, extra sideSet, edit func([]quote) []quote) (r
 	if err != nil {
 		return restated{}, err
 	}
-	change, plan := restated{old: s.account(before, days)}, s.settings.plan()
+	change, configured := restated{old: s.account(before, days)}, s.settings.plan()
+	plan := configured.suited(s.head.Desk)
 	quotes := make([]quote, len(days))
 	for i, d := range days {
 		quotes[i] = d.Quote
@@ -19,15 +20,15 @@ func (s *Series) rewrite(page int, extra sideSet, edit func([]quote) []quote) (r
 		change.first = days[0].Quote.Date
 	}
 	sides := plan.sides(extra | before.Held | plan.sidesHeld(quotes))
-	sameModels := sides == s.head.Sides && plan.fingerprint() == s.head.Plan.fingerprint()
+	sameModels := sides == s.head.Sides && configured.fingerprint() == s.head.Plan.fingerprint()
 	if !sameModels && page > 0 {
 		return s.rewrite(0, extra, edit) // a side needs forecasts from the very start
 	}
-	if s.head.Plan = plan; page == 0 {
+	if s.head.Plan = configured; page == 0 {
 		before.Exposure = plan.Exposure
 	}
 
-	if sameModels && slices.EqualFunc(days, quotes, func(d day, q quote) bool { return d.Quote.equalButForExposure(q) }) {
+	if sameModels && plan.Input != PnL && slices.EqualFunc(days, quotes, func(d day, q quote) bool { return d.Quote.equalButForExposure(q) }) {
 		for i := range days {
 			days[i].Quote = quotes[i]
 		}
@@ -107,11 +108,11 @@ func (s *Series) revalue(first int, t tally, days []day) error {
 // tally at their end.
 func (s *Series) rebook(t *tally, days []day, end *tally) {
 	for _, d := range days {
-		if s.head.Plan.flaw(d.Quote) == nil {
+		if s.plan.flaw(d.Quote) == nil {
 			s.book(t, d)
 		}
 	}
-	end.Exposure, end.Held, end.Amounts = t.Exposure, t.Held, t.Amounts
+	end.Exposure, end.Held, end.Ledger = t.Exposure, t.Held, t.Ledger
 }
 
 // reconfigure rebuilds the series under its settings' plan.
@@ -120,7 +121,7 @@ func (s *Series) reconfigure() ([]Finding, error) {
 	if err != nil || !change.altered() {
 		return nil, err
 	}
-	return append(change.disused(), s.restate("configuration", change.first, change, s.head.Live)...), nil
+	return append(change.disused(), s.restate("configuration", change.first, change, s.head.Live, nil)...), nil
 }
 
 // watchSideOf gives the series a past on the side of a quote's exposure, if it

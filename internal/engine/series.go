@@ -21,8 +21,11 @@ type Series struct {
 	settings Settings
 	head     head
 	panel    *estimators.Panel
-	slots    []slot
-	history  history
+	// plan is head.Plan as it applies to this series, and the rest follows from it.
+	plan       plan
+	panelSlots []slot
+	projects   bool
+	history    history
 }
 
 // Finding is an event that has no number yet.
@@ -65,24 +68,33 @@ func unusable(date market.Date, why *events.Quality) Result {
 func New(settings Settings, archive Archive, birth uint64) (*Series, error) {
 	s := &Series{settings: settings, history: history{archive: archive}}
 	s.head.Birth, s.head.Plan = birth, settings.plan()
-	return s, s.start(s.head.Plan.sides(0))
+	return s, s.start(s.head.Plan.suited(false).sides(0))
 }
 
 // Apply takes in one message: a new day, a repeat or a correction.
 func (s *Series) Apply(price market.Price) (Result, error) {
 	s.head.Name = cmp.Or(s.head.Name, price.Series)
+	if price.OfDesk() && !price.Delete && !s.head.Desk && s.head.Tally.Days == 0 {
+		s.head.Desk = true
+		if err := s.start(longSide); err != nil {
+			return Result{}, err
+		}
+	}
+	if s.plan.Input == PnL {
+		return s.applyToDesk(price)
+	}
 	if s.head.Tally.Days > 0 && price.Date <= s.head.Tally.LastDate {
 		return s.amend(price)
 	}
 	if price.Delete {
 		return Result{Outcome: Repeated}, nil
 	}
-	return s.extend(quoteOf(price), price.Backfill)
+	return s.extend(s.plan.quoteOf(price), price.Backfill)
 }
 
 // extend adds a day after all the others.
 func (s *Series) extend(q quote, backfill bool) (Result, error) {
-	if flaw := s.head.Plan.flaw(q); flaw != nil {
+	if flaw := s.plan.flaw(q); flaw != nil {
 		s.advance(q) // kept, so that a repeat is known and another input can use it
 		return unusable(q.Date, flaw), nil
 	}
@@ -90,15 +102,16 @@ func (s *Series) extend(q quote, backfill bool) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	before, forecasts := s.head.Tally, s.figures()
+	before, standing := s.head.Tally, s.figures()
 	today := s.advance(q)
 	s.head.Live = !backfill
 
 	result := Result{Outcome: Applied, Refits: len(today.Fits), FailedRefits: today.failedFits()}
 	result.Findings = append(s.doubts(before, today), restated...)
-	if s.head.Live {
-		result.Findings = append(result.Findings, s.violations(before, forecasts, today)...)
-		result.Findings = append(result.Findings, s.standing(today.Fits)...)
+	if !s.head.Live {
+		return result, nil
 	}
-	return result, nil
+	reported, err := s.report(before, standing, today)
+	result.Findings = append(result.Findings, reported...)
+	return result, err
 }

@@ -187,7 +187,11 @@ func TestRestartsChangeNothing(t *testing.T) {
 	b := newBench(t, settings)
 	var got []Finding
 	for _, price := range prices {
-		got = append(append(got, b.apply(price)...), b.restart()...)
+		findings := b.apply(price)
+		if len(only[*events.Backtest](findings)) > 0 { // it reads the last 250 days
+			b.pageReads -= min(b.pageReads, 11)
+		}
+		got = append(append(got, findings...), b.restart()...)
 	}
 	if diff := cmp.Diff(want, lines(t, got)); diff != "" {
 		t.Error(diff)

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"github.com/tailwatch/tailwatch/backtest"
 	"github.com/tailwatch/tailwatch/internal/calendar"
 	"github.com/tailwatch/tailwatch/market"
 )
@@ -14,6 +15,8 @@ const (
 	Returns     Input = "returns"
 	Differences Input = "differences"
 	Yields      Input = "yields"
+	// PnL is also that of any series whose first message is a desk's.
+	PnL Input = "pnl"
 )
 
 // BothSides is the value of Settings.Side that watches long and short.
@@ -26,7 +29,8 @@ const CapitalLevel = 0.99
 // Settings is the configuration of one series, already validated. A change to
 // any field that enters fingerprint rebuilds the series from its history.
 type Settings struct {
-	// Models holds canonical names. The first is primary: it drives capital.
+	// Models holds canonical names. The first is primary: it drives capital. A desk's
+	// own forecasts come before them all, unless Reported has a place in the list.
 	Models []string  `yaml:"models"`
 	Levels []float64 `yaml:"levels"`
 	// Side is "long", "short" or "both". An exposure adds the side of its sign.
@@ -41,6 +45,10 @@ type Settings struct {
 	Exposure *float64        `yaml:"exposure"`
 	Currency string          `yaml:"currency,omitempty"`
 	Capital  CapitalSettings `yaml:"capital"`
+	// Limit is on the primary model's one-day 99% VaR, in money.
+	Limit *float64 `yaml:"limit,omitempty"`
+	// HealthThreshold is the evidence at which a sequential detector fires.
+	HealthThreshold float64 `yaml:"health_threshold"`
 	// CorrectionWindow is how many observations back a price may still change.
 	CorrectionWindow int `yaml:"correction_window"`
 	// Calendar is one of calendar.Names, or "" when holidays are unknown.
@@ -55,6 +63,10 @@ type CapitalSettings struct {
 	Scaling string `yaml:"scaling"`
 	// SpecificRisk is money, added to the charge.
 	SpecificRisk float64 `yaml:"specific_risk"`
+	// Multipliers, if set, is a capital.Multipliers in place of the regime's.
+	Multipliers []float64 `yaml:"multipliers,omitempty"`
+	// StressPeriod, if set, has the first and the last date.
+	StressPeriod []market.Date `yaml:"stress_period,omitempty"`
 }
 
 // DefaultSettings returns the settings of a series that nothing configures.
@@ -67,7 +79,8 @@ func DefaultSettings() Settings {
 		Window:           1000,
 		MinHistory:       250,
 		RefitEvery:       20,
-		Capital:          CapitalSettings{Regime: "basel2", Horizon: 10, Scaling: SquareRoot},
+		Capital:          CapitalSettings{Regime: Basel2, Horizon: 10, Scaling: SquareRoot},
+		HealthThreshold:  backtest.DefaultThreshold,
 		CorrectionWindow: 250,
 	}
 }

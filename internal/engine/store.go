@@ -19,14 +19,22 @@ type head struct {
 	Birth    uint64 `cbor:"6,keyasint"`
 	Rewrites uint64 `cbor:"7,keyasint"`
 	// Name seeds the series' simulations.
-	Name string `cbor:"10,keyasint,omitempty"`
+	Name string `cbor:"8,keyasint,omitempty"`
+	// Desk is set if the first message was a desk's. Levels has all that it has
+	// reported, and Waiting its dates after the last one judged.
+	Desk    bool      `cbor:"9,keyasint,omitempty"`
+	Levels  []float64 `cbor:"10,keyasint,omitempty"`
+	Waiting []waiting `cbor:"11,keyasint,omitempty"`
 
 	// The rest is about what was published, so a correction does not rewind it.
 
 	// Live is unset while the series is being backfilled.
-	Live bool `cbor:"8,keyasint"`
+	Live bool `cbor:"12,keyasint"`
 	// Lights holds the last zone published, by model and side.
-	Lights map[string]light `cbor:"9,keyasint,omitempty"`
+	Lights          map[string]light `cbor:"13,keyasint,omitempty"`
+	OverLimit       bool             `cbor:"14,keyasint,omitempty"`
+	Ineligible      bool             `cbor:"15,keyasint,omitempty"`
+	AttributionZone string           `cbor:"16,keyasint,omitempty"`
 }
 
 // Snapshot is what to store for a series. Pages must be stored before Head, and
@@ -67,8 +75,8 @@ func (s *Series) Save() Snapshot {
 func (s *Series) summary() Summary {
 	t := &s.head.Tally
 	summary := Summary{Days: t.Days, LastDate: t.LastDate, Fingerprint: s.head.Plan.fingerprint()}
-	if s.panel.Forecasts() != nil {
-		summary.Exceptions = len(t.Exceptions[s.chargedSlot()])
+	if s.charged() {
+		summary.Exceptions = t.Scores[s.primarySlot(t, CapitalLevel)].exceptions()
 		summary.Zone = capital.TrafficLight(summary.Exceptions)
 	}
 	return summary
@@ -91,7 +99,7 @@ func Open(data []byte, settings Settings, archive Archive) (s *Series, rebuilt [
 		if err := s.head.check(); err != nil {
 			return nil, nil, err
 		}
-		s.slots = s.head.Plan.slots(s.head.Sides)
+		s.adopt()
 		if _, err := s.history.open(s.head.LastPage); err != nil {
 			return nil, nil, err
 		}

@@ -69,7 +69,7 @@ var senseless = map[string]func(*head, *page){
 	},
 	"no sides":             func(h *head, _ *page) { h.Sides = 0 },
 	"no models' state":     func(h *head, _ *page) { h.Tally.Models = nil },
-	"too few counts":       func(h *head, _ *page) { h.Tally.Exceptions = nil },
+	"too few counts":       func(h *head, _ *page) { h.Tally.Scores = nil },
 	"an unwatched side":    func(h *head, _ *page) { h.Tally.Exposure = new(-1.0) },
 	"a date aeons ago":     func(h *head, _ *page) { h.Tally.Date = math.MinInt32 },
 	"an unknown violation": func(h *head, _ *page) { h.Open[0].Violated = []int{2} },

@@ -6,26 +6,42 @@ import (
 	"slices"
 )
 
+const asPositive, asNegative = "VaR is written as a positive loss", "VaR is written as a negative return"
+
+// signs holds the first line with a positive forecast, and with a negative one.
+type signs struct{ positive, negative int }
+
+func (s *signs) note(figure float64, line int) {
+	if figure > 0 && s.positive == 0 {
+		s.positive = line
+	} else if figure < 0 && s.negative == 0 {
+		s.negative = line
+	}
+}
+
+func (s signs) allNegative(f *file) (bool, error) {
+	if s.positive != 0 && s.negative != 0 {
+		return false, f.failAt(max(s.positive, s.negative), fmt.Errorf(
+			"forecasts are positive on line %d and negative on line %d: write every VaR and ES as a positive loss, or every one as a negative return", s.positive, s.negative))
+	}
+	return s.negative != 0, nil
+}
+
 // settleSigns makes every forecast positive for a loss, and says how the file had them.
 func (t *forecastTable) settleSigns() (convention string, err error) {
-	var positive, negative int // the first line with each
+	if t.ownFormat {
+		return asPositive, nil
+	}
+	var signs signs
 	for _, forecasts := range t.all {
 		for _, day := range forecasts.Days {
 			for _, figure := range []float64{day.VaR, day.ES, day.Expectile} {
-				if figure > 0 && positive == 0 {
-					positive = day.line
-				} else if figure < 0 && negative == 0 {
-					negative = day.line
-				}
+				signs.note(figure, day.line)
 			}
 		}
 	}
-	switch {
-	case t.ownFormat || negative == 0:
-		return "VaR is written as a positive loss", nil
-	case positive != 0:
-		return "", t.file.failAt(max(positive, negative), fmt.Errorf(
-			"forecasts are positive on line %d and negative on line %d: write every VaR and ES as a positive loss, or every one as a negative return", positive, negative))
+	if negative, err := signs.allNegative(t.file); !negative {
+		return asPositive, err
 	}
 	for _, forecasts := range t.all {
 		for i := range forecasts.Days {
@@ -33,7 +49,7 @@ func (t *forecastTable) settleSigns() (convention string, err error) {
 			day.VaR, day.ES, day.Expectile = 0-day.VaR, 0-day.ES, 0-day.Expectile
 		}
 	}
-	return "VaR is written as a negative return", nil
+	return asNegative, nil
 }
 
 // A right VaR is about 2 to 5 times the mean size of a loss or gain. The bounds

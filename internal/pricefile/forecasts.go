@@ -200,7 +200,9 @@ func (f *Forecasts) order(from *file) error {
 	slices.SortStableFunc(f.Days, func(a, b ForecastDay) int { return cmp.Compare(a.Date, b.Date) })
 	var err error
 	f.Days = slices.CompactFunc(f.Days, func(a, b ForecastDay) bool {
-		figures := func(d ForecastDay) []float64 { return []float64{d.Loss, d.Actual, d.Theoretical, d.VaR, d.ES, d.Expectile} }
+		figures := func(d ForecastDay) []float64 {
+			return []float64{d.Loss, d.Actual, d.Theoretical, d.VaR, d.ES, d.Expectile}
+		}
 		if a.Date == b.Date && err == nil && slices.Compare(figures(a), figures(b)) != 0 {
 			err = from.failAt(max(a.line, b.line), fmt.Errorf("%s is on line %d too, with other figures: keep one, or add a column \"series\" or \"model\" that tells them apart",
 				a.Date, min(a.line, b.line)))

@@ -91,6 +91,9 @@ func (c *contents) applyCorrections() {
 	latest := map[string]int{}
 	for _, r := range c.rows {
 		if at, seen := latest[r.Series]; seen && kept[at].Date == r.Date {
+			if r.OfDesk() && !kept[at].Delete {
+				r, _ = mergeDesk(kept[at], r)
+			}
 			kept[at] = r
 			continue
 		}

@@ -161,6 +161,12 @@ func withoutRepeats(rows []row) ([]row, error) {
 		case !seen || kept[at].Date != r.Date || r.file.jsonLines || kept[at].file.jsonLines:
 			latest[r.Series] = len(kept)
 			kept = append(kept, r)
+		case r.OfDesk() && kept[at].OfDesk():
+			merged, agree := mergeDesk(kept[at], r)
+			if !agree {
+				return nil, conflict(kept[at], r)
+			}
+			kept[at] = merged
 		case !sameValues(kept[at], r):
 			return nil, conflict(kept[at], r)
 		case kept[at].Return == nil:

@@ -207,7 +207,7 @@ func TestReturns(t *testing.T) {
 		},
 	} {
 		got, err := pricefile.Returns(write(t, "f.csv", test.text)[0], test.options)
-		if diff := cmp.Diff(test.want, got, cmpopts.EquateApprox(1e-15, 0)); diff != "" {
+		if diff := cmp.Diff(test.want, got, cmpopts.EquateApprox(1e-15, 0), cmpopts.IgnoreFields(pricefile.Series{}, "Input")); diff != "" {
 			t.Errorf("%q: error %v, difference:\n%s", test.text, err, diff)
 		}
 	}

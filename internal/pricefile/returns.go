@@ -1,6 +1,7 @@
 package pricefile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -13,6 +14,8 @@ import (
 // Series is what models are fitted to.
 type Series struct {
 	Name string
+	// Input is the kind of values that the returns come from.
+	Input engine.Input
 	// Returns are oldest first: the log returns of prices, the changes of
 	// differences, or returns as given.
 	Returns []float64
@@ -33,6 +36,9 @@ func Returns(path string, options Options) ([]Series, error) {
 	c, err := f.read(options)
 	if err != nil {
 		return nil, err
+	}
+	if options.Input == "" && slices.ContainsFunc(c.rows, func(r row) bool { return r.OfDesk() }) {
+		options.Input = engine.PnL
 	}
 	if options.Input == "" && !slices.ContainsFunc(c.rows, func(r row) bool { return r.Close != nil }) {
 		options.Input = engine.Returns
@@ -74,7 +80,7 @@ func (c *contents) series(input engine.Input) ([]Series, error) {
 		at, seen := index[r.Series]
 		if !seen {
 			at, index[r.Series] = len(all), len(all)
-			all = append(all, Series{Name: r.Series})
+			all = append(all, Series{Name: r.Series, Input: cmp.Or(input, engine.Prices)})
 		}
 		ret, err := returnOf(r.Price, lastClose[r.Series], input)
 		if err != nil {
@@ -95,6 +101,8 @@ func (c *contents) series(input engine.Input) ([]Series, error) {
 // returnOf returns nil for a close that has none before it.
 func returnOf(p market.Price, previous *float64, input engine.Input) (*float64, error) {
 	switch {
+	case input == engine.PnL:
+		return p.PnL, nil
 	case p.Return != nil && input != engine.Differences:
 		return p.Return, nil
 	case p.Close == nil:

@@ -29,6 +29,11 @@ func (f *file) readTable(options Options) (*contents, error) {
 	if err != nil {
 		return nil, f.failAt(max(headerLine, 1), err)
 	}
+	if desk, err := newDeskLayout(h, options); err != nil {
+		return nil, f.failAt(headerLine, err)
+	} else if desk != nil {
+		return f.readDesk(desk, records, options)
+	}
 	t := table{file: f}
 	for {
 		cells, line, err := records.next()

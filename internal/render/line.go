@@ -42,6 +42,12 @@ func describe(data events.Data) string {
 		return about(d.Model, d.Side) + violation(d)
 	case *events.Zone:
 		return about(d.Model, d.Side) + zone(d) + provisional(d.Provisional)
+	case *events.Health:
+		return about(d.Model, d.Side) + d.Kind + " at " + Level(d.Level) + ": " + d.Detail
+	case *events.Backtest:
+		return backtest(d)
+	case *events.Limit:
+		return about(d.Model, "") + limit(d)
 	case *events.Refit:
 		return about(d.Model, d.Side) + refit(d) + because(d.Reason)
 	case *events.Forecast:
@@ -71,15 +77,17 @@ func restatement(r *events.Restatement) string {
 }
 
 func violation(v *events.Violation) string {
-	write := figures(v.VaR)
+	write := figures(v.Input)
 	text := fmt.Sprintf("loss %6s > %s VaR %6s", write(v.Loss), Level(v.Level), write(v.VaR))
-	if v.LossAmount != nil {
-		text += fmt.Sprintf("  %s against %s", amount(v.LossAmount, v.Currency), amount(v.VaRAmount, ""))
+	if v.Desk != nil && v.Desk.Actual && !v.Desk.Hypothetical {
+		text += "  by actual P&L"
+	} else if v.Desk == nil && v.LossAmount != nil {
+		text += fmt.Sprintf("  %s against %s", amount(v.LossAmount, *cmp.Or(v.Currency, new(""))), amount(v.VaRAmount, ""))
 	}
 	if v.ExceedsES {
 		text += "  beyond ES"
 	}
-	if v.Loss == nil || v.VaR == nil {
+	if v.Loss == nil || v.VaR == nil || v.Missing != nil {
 		text += because(v.Reason)
 	}
 	return text
@@ -91,6 +99,22 @@ func zone(z *events.Zone) string {
 		change = z.PreviousZone + " -> " + z.Zone
 	}
 	return fmt.Sprintf("%s: %s in %s, multiplier %.2f", change, Count(z.Exceptions, "violation"), Count(z.Observations, "day"), z.Multiplier)
+}
+
+func backtest(b *events.Backtest) string {
+	var results []string
+	for _, r := range b.Results {
+		results = append(results, fmt.Sprintf("%s %s: %d in %s, %s", r.Side, Level(r.Level), r.Violations, Count(r.Observations, "day"), r.Zone))
+	}
+	return about(b.Model, "") + strings.Join(results, "; ")
+}
+
+func limit(l *events.Limit) string {
+	crossing := "is back within"
+	if l.Exceeded {
+		crossing = "is above"
+	}
+	return fmt.Sprintf("VaR of %s %s the limit of %s", amount(&l.VaRAmount, *cmp.Or(l.Currency, new(""))), crossing, Money(l.Limit))
 }
 
 func refit(r *events.Refit) string {
@@ -122,7 +146,7 @@ func forecast(f *events.Forecast) string {
 			first = other
 		}
 	}
-	write := figures(first.VaR)
+	write := figures(f.Input)
 	text := about(first.Model, first.Side) + fmt.Sprintf("%s VaR %6s, ES %6s", Level(first.Level), write(first.VaR), write(first.ES))
 	if first.Fallback {
 		text += " (fallback)"
@@ -153,14 +177,18 @@ func about(model string, side market.Side) string {
 	return padded(model, modelColumns) + "  " + padded(string(side), sideColumns) + "  "
 }
 
-// figures picks one way to write the figures of a line. Events do not give a
-// series' unit, and a VaR of 1 or more is surely no log return, but a change in
-// price or a percentage already. Such figures are written as they are.
-func figures(valueAtRisk *float64) func(*float64) string {
-	if valueAtRisk == nil || math.Abs(*valueAtRisk) < 1 {
-		return percentage
+// figures writes log returns as percentages, P&L as money, and what is in a unit
+// of the user's own as it is.
+func figures(input string) func(*float64) string {
+	return func(value *float64) string {
+		switch {
+		case input == "prices" || input == "yields":
+			return percentage(value)
+		case value == nil || input == "pnl" || math.Abs(*value) >= 100:
+			return amount(value, "")
+		}
+		return strconv.FormatFloat(*value, 'g', 4, 64)
 	}
-	return func(value *float64) string { return amount(value, "") }
 }
 
 func percentage(fraction *float64) string {

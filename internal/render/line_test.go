@@ -13,13 +13,13 @@ func TestLine(t *testing.T) {
 	for want, data := range map[string]events.Data{
 		"violation    gjr-evt    long   loss 15.55% > 99% VaR  0.20%  1,440,466 EUR against 19,980  beyond ES": &events.Violation{
 			Model: "gjr-evt", Side: market.Long, Level: 0.99, Loss: new(0.1555), VaR: new(0.002), ExceedsES: true,
-			LossAmount: new(1440466.4), VaRAmount: new(19980.0), Currency: "EUR",
+			LossAmount: new(1440466.4), VaRAmount: new(19980.0), Currency: new("EUR"), Input: "prices",
 		},
-		"violation    hs         short  loss  55.90 > 97.5% VaR   4.25": &events.Violation{
+		"violation    hs         short  loss   55.9 > 97.5% VaR   4.25": &events.Violation{
 			Model: "hs", Side: market.Short, Level: 0.975, Loss: new(55.9), VaR: new(4.25), Reason: "no exposure",
 		},
 		"violation    hs         long   loss    n/a > 99% VaR 0.0012% (missing)": &events.Violation{
-			Model: "hs", Side: market.Long, Level: 0.99, VaR: new(0.000012), Reason: "missing",
+			Model: "hs", Side: market.Long, Level: 0.99, VaR: new(0.000012), Reason: "missing", Input: "prices",
 		},
 		"zone         hs         long   green -> yellow: 5 violations in 90 days, multiplier 3.40 (provisional)": &events.Zone{
 			Model: "hs", Side: market.Long, PreviousZone: "green", Zone: "yellow", Exceptions: 5, Observations: 90, Multiplier: 3.4, Provisional: true,
@@ -31,7 +31,7 @@ func TestLine(t *testing.T) {
 			Model: "caviar-as", Side: market.Long, Level: 0.99, Observations: 250, Reason: "too few",
 		},
 		"forecast     hs         long   99% VaR  2.00%, ES  3.00%  close 1.028  return -15.55%  and 1 more forecast": &events.Forecast{
-			Close: new(1.028), Return: new(-0.1555), Forecasts: []events.ModelForecast{
+			Input: "prices", Close: new(1.028), Return: new(-0.1555), Forecasts: []events.ModelForecast{
 				{Model: "hs", Side: market.Long, Level: 0.975}, {Model: "hs", Side: market.Long, Level: 0.99, VaR: new(0.02), ES: new(0.03)},
 			},
 		},
@@ -40,6 +40,18 @@ func TestLine(t *testing.T) {
 		},
 		"capital      hs         long   basel2 charge 12.50% of exposure: green zone, multiplier 3.00": &events.Capital{
 			Model: "hs", Side: market.Long, Regime: "basel2", ChargeRate: new(0.125), Zone: "green", Multiplier: 3,
+		},
+		"violation    reported   long   loss  2,500 > 99% VaR  2,000  by actual P&L": &events.Violation{
+			Model: "reported", Side: market.Long, Level: 0.99, Input: "pnl", Loss: new(2500.0), VaR: new(2000.0), Desk: &events.DeskViolation{Actual: true},
+		},
+		"health       hs         long   var_underestimated at 99%: too often": &events.Health{
+			Model: "hs", Side: market.Long, Level: 0.99, Kind: "var_underestimated", Detail: "too often",
+		},
+		"backtest     hs                long 99%: 6 in 250 days, yellow": &events.Backtest{
+			Model: "hs", Results: []events.BacktestResult{{Side: market.Long, Level: 0.99, Violations: 6, Observations: 250, Zone: "yellow"}},
+		},
+		"limit        hs                VaR of 1,200 EUR is above the limit of 1,000": &events.Limit{
+			Model: "hs", VaRAmount: 1200, Limit: 1000, Exceeded: true, Currency: new("EUR"),
 		},
 		"quality      stale, applied: five equal closes": &events.Quality{Kind: "stale", Detail: "five equal closes", Applied: true},
 		"restatement  correction from 1970-01-02: 1 violation withdrawn, 0 added": &events.Restatement{

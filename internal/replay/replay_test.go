@@ -86,7 +86,7 @@ func (a *auditor) judge(standing *events.Forecast, ret, exposure float64) {
 		}
 		if a.hits[of] = append(a.hits[of], loss > *f.VaR); loss > *f.VaR {
 			a.violations = append(a.violations, &events.Violation{
-				Model: f.Model, Primary: f.Model == primary, Side: f.Side, Level: f.Level,
+				Model: f.Model, Primary: f.Model == primary, Side: f.Side, Level: f.Level, Input: "prices",
 				Loss: &loss, VaR: f.VaR, ES: f.ES, ExceedsES: loss > *f.ES, Exceptions: a.exceptions(of),
 				LossAmount: new(money(loss, f.Side, exposure)), VaRAmount: new(money(*f.VaR, f.Side, exposure)),
 				ForecastDate: standing.Date,

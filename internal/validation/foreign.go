@@ -4,13 +4,14 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tailwatch/tailwatch/internal/engine"
 	"github.com/tailwatch/tailwatch/internal/pricefile"
 )
 
 // TrackOf takes another system's forecasts, on the days that have a loss and a
 // forecast, and counts the other days.
 func TrackOf(f *pricefile.Forecasts) (t *Track, leftOut int) {
-	t = &Track{Series: f.Series, Model: f.Model, Side: f.Side, Horizon: 1, First: 1}
+	t = &Track{Series: f.Series, Model: f.Model, Side: f.Side, Horizon: 1, First: 1, Input: engine.Returns}
 	t.Level = f.Level
 	hasVaR := slices.ContainsFunc(f.Days, func(d pricefile.ForecastDay) bool { return !math.IsNaN(d.VaR) })
 	for _, day := range f.Days {
@@ -23,6 +24,9 @@ func TrackOf(f *pricefile.Forecasts) (t *Track, leftOut int) {
 			t.Dates = append(t.Dates, day.Date)
 		}
 	}
-	t.dropUndefined()
+	if t.dropUndefined(); f.Desk && hasVaR {
+		t.Input = engine.PnL
+		t.takeDesk(f.Days)
+	}
 	return t, leftOut
 }

@@ -2,11 +2,13 @@ package validation
 
 import (
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/tailwatch/tailwatch/backtest"
 	"github.com/tailwatch/tailwatch/capital"
+	"github.com/tailwatch/tailwatch/internal/engine"
 	"github.com/tailwatch/tailwatch/internal/seed"
 	"github.com/tailwatch/tailwatch/market"
 )
@@ -32,6 +34,11 @@ type Result struct {
 	MeanVaR      *float64      `json:"mean_var"`
 	MeanES       *float64      `json:"mean_es"`
 	FallbackDays int           `json:"fallback_days"`
+	// AverageCharge is the mean Basel II charge over the days, at 99% and a horizon of 1:
+	// in money for a desk or an exposure, and otherwise only as a rate per unit.
+	AverageCharge     *float64 `json:"average_charge,omitempty"`
+	AverageChargeRate *float64 `json:"average_charge_rate,omitempty"`
+	Desk              *Desk    `json:"desk,omitempty"`
 
 	Tests  map[string]backtest.Result `json:"tests"`
 	Losses map[string]*float64        `json:"losses"`
@@ -53,6 +60,8 @@ type Judging struct {
 	// Lags is for the multilevel test, and RankBy names a loss function.
 	Lags   int
 	RankBy string
+	// Exposure is the size of the position that is charged for, or 0.
+	Exposure float64
 	// Brief leaves out the tests that no verdict reads, which take most of the time.
 	Brief bool
 }
@@ -76,12 +85,16 @@ func (j Judging) judge(t *Track, levels []*Track) (r *Result, err error) {
 	if t.Horizon > 1 {
 		r.Tested = &tested
 	}
-	if t.VaR != nil {
+	if t.Desk != nil {
+		r.Desk = t.desk()
+		r.Zone = new(backtest.Zone(max(r.Desk.Hypothetical, r.Desk.Actual), r.Desk.Observations, t.Level))
+	} else if t.VaR != nil {
 		r.Zone = new(backtest.Zone(tested.Violations, tested.Observations, t.Level))
 	} else if zone := r.Tests["gain_loss"].Zone; zone != "" {
 		r.Zone = &zone
 	}
 	r.score(sample)
+	r.charge(j.Exposure)
 	r.Verdict = verdict(r.Tests, tested, t.Level)
 	return r, nil
 }
@@ -122,6 +135,22 @@ func (r *Result) score(sample backtest.Sample) {
 	}
 	for _, why := range slices.Sorted(maps.Keys(undefined)) {
 		r.explain(why + " (" + strings.Join(undefined[why], ", ") + ")")
+	}
+}
+
+func (r *Result) charge(exposure float64) {
+	if r.Level != engine.CapitalLevel || r.Horizon != 1 || r.Track.VaR == nil {
+		return
+	}
+	switch average := r.Track.averageCharge(); {
+	case !(math.Abs(average*max(exposure, 1)) <= math.MaxFloat64):
+		r.explain("the charge is too large to represent")
+	case r.Track.Input == engine.PnL:
+		r.AverageCharge = &average
+	case exposure > 0:
+		r.AverageCharge, r.AverageChargeRate = new(exposure*average), &average
+	default:
+		r.AverageChargeRate = &average
 	}
 }
 

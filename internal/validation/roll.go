@@ -63,7 +63,7 @@ func (r Rolling) newTracks(series pricefile.Series, model estimators.Model) (tra
 	for _, scaling := range r.scalingsOf(model) {
 		for _, side := range r.Sides {
 			for _, level := range r.Levels {
-				track := &Track{Series: series.Name, Model: model.String(), Side: side, Horizon: r.Horizon, Scaling: scaling, First: r.MinHistory + 1}
+				track := &Track{Series: series.Name, Model: model.String(), Side: side, Horizon: r.Horizon, Scaling: scaling, First: r.MinHistory + 1, Input: series.Input}
 				if track.Level = level; series.Dates != nil {
 					track.Dates = series.Dates[r.MinHistory:][:r.Days(series)]
 				}

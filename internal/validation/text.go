@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/tailwatch/tailwatch/backtest"
+	"github.com/tailwatch/tailwatch/internal/engine"
 	"github.com/tailwatch/tailwatch/internal/render"
 )
 
@@ -19,15 +20,20 @@ func WriteText(w io.Writer, results []*Result, rankBy string) error {
 		if i > 0 {
 			text.WriteString("\n")
 		}
-		rows := [][]string{{"  level", "model", "violations", "expected", "zone", "binom", "kupiec", "indep", "weibull", "dq", "z1", "z2", "rank", "verdict"}}
+		rows := [][]string{{"  level", "model", "violations", "expected", "zone", "binom", "kupiec", "indep", "weibull", "dq", "z1", "z2", "charge", "rank", "verdict"}}
 		for _, contest := range contests {
 			for _, r := range contest {
 				rows = append(rows, r.row())
 			}
 		}
-		fmt.Fprintf(&text, "%s\n%s\n", render.Text(contests[0][0].Title()), render.Table("llrrlrrrrrrrrl", rows))
+		fmt.Fprintf(&text, "%s\n%s\n", render.Text(contests[0][0].Title()), render.Table("llrrlrrrrrrrrrl", rows))
 		for _, contest := range contests {
 			fmt.Fprintf(&text, "%s\n", render.Text(Conclusion(contest, rankBy)))
+			for _, r := range contest {
+				if note := r.DeskNote(); note != "" {
+					fmt.Fprintf(&text, "%s\n", render.Text(note))
+				}
+			}
 		}
 	}
 	_, err := io.WriteString(w, text.String())
@@ -51,7 +57,34 @@ func (r *Result) row() []string {
 	for _, test := range mainTests[:len(mainTests)-1] {
 		row = append(row, PValue(r.Tests[test]))
 	}
-	return append(row, render.OrDash(r.Rank), r.Verdict)
+	return append(row, r.Charge(), render.OrDash(r.Rank), r.Verdict)
+}
+
+// Charge writes the average charge: as money, or else as a share of the exposure.
+func (r *Result) Charge() string {
+	switch input := r.Track.Input; {
+	case r.AverageCharge != nil:
+		return render.Money(*r.AverageCharge)
+	case r.AverageChargeRate == nil:
+		return "-"
+	case input == engine.Prices || input == engine.Yields:
+		return render.Money(100**r.AverageChargeRate) + "%"
+	}
+	return strconv.FormatFloat(*r.AverageChargeRate, 'g', 4, 64)
+}
+
+// DeskNote says what a desk's zone rests on, where that is more than the table shows.
+func (r *Result) DeskNote() string {
+	d := r.Desk
+	if d == nil || d.Actual+d.Missing == 0 && d.Attribution == nil {
+		return ""
+	}
+	note := fmt.Sprintf("At %s, the zone of %s follows the greater of %d hypothetical and %d actual violations, counting %s with a figure missing.",
+		render.Level(r.Level), r.Model, d.Hypothetical, d.Actual, render.Count(d.Missing, "day"))
+	if a := d.Attribution; a != nil && a.Spearman != nil {
+		note += fmt.Sprintf(" P&L attribution is %s: Spearman %.3f, KS %.3f.", *a.Zone, *a.Spearman, *a.KS)
+	}
+	return note
 }
 
 // PValue writes a test's, or a dash.

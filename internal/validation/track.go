@@ -5,6 +5,8 @@ package validation
 
 import (
 	"github.com/tailwatch/tailwatch/backtest"
+	"github.com/tailwatch/tailwatch/events"
+	"github.com/tailwatch/tailwatch/internal/engine"
 	"github.com/tailwatch/tailwatch/market"
 )
 
@@ -21,6 +23,11 @@ type Track struct {
 	First int
 	// Fallbacks counts the days on which riskmetrics stood in.
 	Fallbacks int
+	// Input says how the figures become money.
+	Input engine.Input
+	// Desk has a desk's days, those with a figure missing included.
+	Desk        []deskDay
+	attribution *events.Attribution
 }
 
 // lastDate seeds the track's simulations.

@@ -2,7 +2,7 @@ package locscale
 
 import (
 	"github.com/tailwatch/tailwatch/estimators/internal/model"
-	"github.com/tailwatch/tailwatch/estimators/internal/standard"
+	"github.com/tailwatch/tailwatch/internal/standard"
 	"github.com/tailwatch/tailwatch/market"
 )
 
@@ -38,7 +38,7 @@ func (l *closedLaw) forecast(target model.Target) model.Forecast {
 	key := knownKey{l.on(target.Side), target.Level}
 	forecast, ok := l.known[key]
 	if !ok {
-		forecast = key.law.Forecast(key.level)
+		forecast = model.Forecast(key.law.Forecast(key.level))
 		l.known[key] = forecast
 	}
 	return forecast

@@ -3,7 +3,7 @@ package locscale
 import (
 	"math"
 
-	"github.com/tailwatch/tailwatch/estimators/internal/standard"
+	"github.com/tailwatch/tailwatch/internal/standard"
 	"github.com/tailwatch/tailwatch/market"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/tailwatch/tailwatch/estimators/internal/model"
-	"github.com/tailwatch/tailwatch/estimators/internal/standard"
+	"github.com/tailwatch/tailwatch/internal/standard"
 	"github.com/tailwatch/tailwatch/market"
 )
 
@@ -69,7 +69,7 @@ func (e *estimator) projectNormal(days int, random *rand.Rand) []model.Forecast 
 	}
 	forecasts := make([]model.Forecast, len(e.targets))
 	for i, target := range e.targets {
-		forecasts[i] = standard.Normal().Forecast(target.Level).Placed(e.scale*target.Side.Loss(drift), e.scale*math.Sqrt(variance))
+		forecasts[i] = model.Forecast(standard.Normal().Forecast(target.Level)).Placed(e.scale*target.Side.Loss(drift), e.scale*math.Sqrt(variance))
 	}
 	return forecasts
 }

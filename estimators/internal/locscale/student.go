@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
-	"github.com/tailwatch/tailwatch/estimators/internal/standard"
+	"github.com/tailwatch/tailwatch/internal/standard"
 	"github.com/tailwatch/tailwatch/market"
 )
 

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/tailwatch/tailwatch/estimators/internal/model"
+	"github.com/tailwatch/tailwatch/internal/standard"
 )
 
 // fewestExcesses is the least that says anything about two parameters.
@@ -93,7 +94,7 @@ func (t *Tail) body() []float64 { return t.losses[:len(t.losses)-t.peaks] }
 func (t *Tail) Forecast(level float64) model.Forecast {
 	n, k := float64(len(t.losses)), float64(t.peaks)
 	mean := (model.Sum(t.body()) + k*(t.Threshold+t.Beta/(1-t.Xi))) / n
-	forecast := model.Forecast{Expectile: model.SolveExpectile(level, mean, t.Threshold, t.beyond)}
+	forecast := model.Forecast{Expectile: standard.SolveExpectile(level, mean, t.Threshold, t.beyond)}
 	if !t.Covers(level) {
 		// A copy, so that sums over the losses keep their order for other levels.
 		forecast.VaR, forecast.ES = model.EmpiricalTail(slices.Sorted(slices.Values(t.losses)), level)

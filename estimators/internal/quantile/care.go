@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tailwatch/tailwatch/estimators/internal/model"
+	"github.com/tailwatch/tailwatch/internal/standard"
 )
 
 // care forecasts the expectile at tau = 1 - level as the V of a recursion
@@ -42,7 +43,7 @@ func (c *care) Infer(returns []float64) model.Inference { return c.inferExpectil
 func expectile(losses []float64, level float64) float64 {
 	n := float64(len(losses))
 	mean := model.Sum(losses) / n
-	return model.SolveExpectile(level, mean, mean, func(e float64) (probability, excess float64) {
+	return standard.SolveExpectile(level, mean, mean, func(e float64) (probability, excess float64) {
 		for _, loss := range losses {
 			if loss > e {
 				probability, excess = probability+1, excess+(loss-e)

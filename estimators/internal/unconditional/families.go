@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/tailwatch/tailwatch/estimators/internal/model"
-	"github.com/tailwatch/tailwatch/estimators/internal/standard"
+	"github.com/tailwatch/tailwatch/internal/standard"
 )
 
 // Families lists the unconditional models.
@@ -35,7 +35,7 @@ func Families() []model.Family {
 		New: func(_ model.Options, targets []model.Target) model.Estimator {
 			n := &normal{targets: targets}
 			for _, target := range targets {
-				n.standard = append(n.standard, standard.Normal().Forecast(target.Level))
+				n.standard = append(n.standard, model.Forecast(standard.Normal().Forecast(target.Level)))
 			}
 			return n
 		},

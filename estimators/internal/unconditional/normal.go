@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/tailwatch/tailwatch/estimators/internal/model"
-	"github.com/tailwatch/tailwatch/estimators/internal/standard"
+	"github.com/tailwatch/tailwatch/internal/standard"
 )
 
 // normal keeps running sums of x = (r - shift)/scale, which each fit starts afresh.

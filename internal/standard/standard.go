@@ -8,8 +8,6 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/stat/distuv"
-
-	"github.com/tailwatch/tailwatch/estimators/internal/model"
 )
 
 // moments holds E[L^k; L > x] for k = 0, 1 and 2.
@@ -21,30 +19,33 @@ type shape interface {
 	Draw(random *rand.Rand) float64
 }
 
-// Law is a model.Law that also gives its own figures.
+// Forecast holds a law's figures at one level.
+type Forecast struct{ VaR, ES, Expectile float64 }
+
+// Law is one distribution. It is safe for concurrent use.
 type Law struct{ shape }
 
-// Survival implements model.Law.
+// Survival returns P(L > x).
 func (l Law) Survival(x float64) float64 { return l.above(x)[0] }
 
-// TailDeviation implements model.Law.
+// TailDeviation returns the standard deviation of the loss beyond its VaR.
 func (l Law) TailDeviation(level float64) float64 {
 	m := l.above(l.Exceeded(1 - level))
 	return math.Sqrt(max(m[2]/m[0]-m[1]*m[1]/(m[0]*m[0]), 0))
 }
 
 // Forecast returns the figures at a level.
-func (l Law) Forecast(level float64) model.Forecast {
+func (l Law) Forecast(level float64) Forecast {
 	beyond := func(x float64) (probability, excess float64) {
 		m := l.above(x)
 		return m[0], m[1] - x*m[0]
 	}
 	quantile := l.Exceeded(1 - level)
 	_, excess := beyond(quantile)
-	return model.Forecast{
+	return Forecast{
 		VaR:       quantile,
 		ES:        quantile + excess/(1-level),
-		Expectile: model.SolveExpectile(level, 0, 0.75*quantile, beyond),
+		Expectile: SolveExpectile(level, 0, 0.75*quantile, beyond),
 	}
 }
 
