@@ -3,9 +3,7 @@ package engine
 import (
 	"fmt"
 
-	"github.com/tailwatch/tailwatch/capital"
 	"github.com/tailwatch/tailwatch/internal/codec"
-	"github.com/tailwatch/tailwatch/market"
 )
 
 // head is the part of a series that every price rewrites.
@@ -48,17 +46,6 @@ type Snapshot struct {
 	Summary    Summary
 }
 
-// Summary is how a series stands, for those who do not open it.
-type Summary struct {
-	Days     int         `json:"days"`
-	LastDate market.Date `json:"last_date"`
-	// Zone is the primary model's, on the side charged; empty before it forecasts.
-	Zone       capital.Zone `json:"zone,omitempty"`
-	Exceptions int          `json:"exceptions"`
-	// Fingerprint is that of the Settings under which the series was built.
-	Fingerprint uint64 `json:"fingerprint,string"`
-}
-
 // Save returns what has changed since the last Save. Once it is called, the
 // Archive must hold the pages returned, or the Series must be dropped.
 func (s *Series) Save() Snapshot {
@@ -70,16 +57,6 @@ func (s *Series) Save() Snapshot {
 	}
 	*h = history{archive: h.archive, index: h.index, lookback: h.lookback}
 	return snapshot
-}
-
-func (s *Series) summary() Summary {
-	t := &s.head.Tally
-	summary := Summary{Days: t.Days, LastDate: t.LastDate, Fingerprint: s.head.Plan.fingerprint()}
-	if s.charged() {
-		summary.Exceptions = t.Scores[s.primarySlot(t, CapitalLevel)].exceptions()
-		summary.Zone = capital.TrafficLight(summary.Exceptions)
-	}
-	return summary
 }
 
 func (s *Series) storedTally() tally {

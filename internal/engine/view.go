@@ -1,0 +1,151 @@
+package engine
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tailwatch/tailwatch/capital"
+	"github.com/tailwatch/tailwatch/events"
+	"github.com/tailwatch/tailwatch/market"
+)
+
+// Summary is how a series stands, for those who do not open it.
+type Summary struct {
+	Days     int         `json:"days"`
+	LastDate market.Date `json:"last_date"`
+	Input    Input       `json:"input,omitempty"`
+	// Fingerprint is that of the Settings under which the series was built.
+	Fingerprint uint64 `json:"fingerprint,string"`
+
+	// The rest is the primary model's at 99%, on the side charged, and is empty before it has a charge.
+	Model      string       `json:"model,omitempty"`
+	Side       market.Side  `json:"side,omitempty"`
+	Zone       capital.Zone `json:"zone,omitempty"`
+	Exceptions int          `json:"exceptions"`
+	// Violated says that the last day judged was a violation.
+	Violated bool     `json:"violated,omitempty"`
+	VaR      *float64 `json:"var,omitempty"`
+	ES       *float64 `json:"es,omitempty"`
+	Charge   *float64 `json:"charge,omitempty"`
+}
+
+func (s *Series) summary() Summary {
+	t := &s.head.Tally
+	summary := Summary{Days: t.Days, LastDate: t.LastDate, Input: s.plan.Input, Fingerprint: s.head.Plan.fingerprint()}
+	if !s.charged() {
+		return summary
+	}
+	charged := s.primarySlot(t, CapitalLevel)
+	slot, score := s.slots()[charged], &t.Scores[charged]
+	summary.Model, summary.Side, summary.Exceptions, summary.Charge = slot.model, slot.side, score.exceptions(), s.charge()
+	summary.Zone = capital.TrafficLight(summary.Exceptions)
+	summary.Violated = slices.Contains(score.Exceptions, score.Judged) || slices.Contains(score.Actual, score.Judged)
+	if forecasts := s.panel.Forecasts(); slot.model != Reported && charged < len(forecasts) {
+		summary.VaR, summary.ES = finite(forecasts[charged].VaR), finite(forecasts[charged].ES)
+	} else {
+		summary.VaR = finite(t.Ledger.OneDay)
+	}
+	return summary
+}
+
+// charge is that of a series that is charged, or nil if it has no exposure.
+func (s *Series) charge() *float64 { return s.priced().Charge }
+
+func (s *Series) priced() *events.Capital {
+	t := &s.head.Tally
+	event := &events.Capital{
+		Multiplier:   s.lightFor(t.Scores[s.primarySlot(t, CapitalLevel)].exceptions()).Multiplier,
+		SpecificRisk: s.settings.Capital.SpecificRisk, Exposure: t.Exposure,
+	}
+	s.price(event)
+	return event
+}
+
+// History is a series' past as it stands now, corrections included.
+type History struct {
+	// Tracks says what each of a day's Trials is of.
+	Tracks []Track
+	Days   []HistoryDay
+}
+
+// Track is one model's record on one side and level.
+type Track struct {
+	Model   string      `json:"model"`
+	Primary bool        `json:"primary"`
+	Side    market.Side `json:"side"`
+	Level   float64     `json:"level"`
+}
+
+// HistoryDay is a day that counts.
+type HistoryDay struct {
+	Date               market.Date
+	Close, Return      *float64
+	Charge, ChargeRate *float64
+	Trials             []Trial
+	Refits             []events.Refit
+}
+
+// Trial holds the forecast that was made for a day, beside its loss. A figure is
+// NaN where there is none.
+type Trial struct {
+	Loss, VaR, ES, Expectile float64
+	// Exceptions counts the violations in the 250 judged days up to this one.
+	Exceptions                 int
+	Judged, Violated, Fallback bool
+}
+
+// History reads every page. It counts and charges each day again, with no model.
+func (s *Series) History() (History, error) {
+	days, err := s.daysFrom(0)
+	if err != nil {
+		return History{}, err
+	}
+	var history History
+	slots := s.slots()
+	for _, slot := range slots {
+		history.Tracks = append(history.Tracks, Track{slot.model, slot.primary, slot.side, slot.level})
+	}
+	again := *s
+	again.head.Tally = tally{Exposure: s.plan.Exposure, Scores: make([]score, len(s.panelSlots))}
+	var standing []figures
+	for _, d := range days {
+		if s.plan.flaw(d.Quote) == nil {
+			history.Days, standing = append(history.Days, again.recount(d, standing, slots)), d.Forecasts
+		}
+	}
+	return history, nil
+}
+
+func (s *Series) recount(d day, standing []figures, slots []slot) HistoryDay {
+	t := &s.head.Tally
+	d.Violated, d.Alarms = nil, nil
+	t.noteDesk(d.Quote.Desk)
+	s.judge(&d, standing)
+	s.book(t, d)
+
+	record := HistoryDay{Date: d.Quote.Date, Close: d.Quote.Close, Return: d.Return, Trials: make([]Trial, len(slots))}
+	if s.charged() {
+		priced := s.priced()
+		record.Charge, record.ChargeRate = priced.Charge, priced.ChargeRate
+	}
+	for i, slot := range slots {
+		trial, judged := trialOf(i, slot, d, standing)
+		entry := &record.Trials[i]
+		*entry = Trial{Loss: valueOr(trial.loss, math.NaN()), VaR: math.NaN(), ES: math.NaN(), Expectile: math.NaN()}
+		if i < len(standing) {
+			entry.Expectile, entry.Fallback = standing[i].Expectile, standing[i].Fallback
+		}
+		if judged && i < len(t.Scores) {
+			entry.VaR, entry.ES, entry.Exceptions = trial.valueAtRisk, trial.shortfall, t.Scores[i].exceptions()
+			entry.Judged, entry.Violated = true, slices.Contains(d.Violated, i)
+		}
+	}
+	for _, fit := range d.Fits {
+		if own := s.plan.ownModels(); fit.Model >= 0 && fit.Model < len(own) {
+			record.Refits = append(record.Refits, events.Refit{
+				Model: own[fit.Model], Side: fit.Side, Level: fit.Level, Converged: fit.Converged, Parameters: fit.Parameters, Reason: fit.Reason,
+			})
+		}
+	}
+	return record
+}
