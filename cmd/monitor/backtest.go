@@ -14,8 +14,6 @@ import (
 	"github.com/tailwatch/tailwatch/internal/validation"
 )
 
-const maxHorizon = 250
-
 type backtestFlags struct {
 	files   *fileFlags
 	models  *modelFlags
@@ -72,9 +70,12 @@ func (f *backtestFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	noteFallbacks(cmd, results)
 	if f.forecasts != "" {
-		if err := writeFile(cmd, f.forecasts, args[0], func(w io.Writer) error { return validation.WriteForecasts(w, results) }); err != nil || f.forecasts == "-" {
+		if err := writeFile(cmd, f.forecasts, args[0], func(w io.Writer) error { return validation.WriteForecasts(w, results) }); err != nil {
 			return err
 		}
+	}
+	if f.forecasts == "-" {
+		return f.judging.failure(results)
 	}
 	return f.judging.report(cmd, results)
 }
@@ -93,8 +94,8 @@ func (f *backtestFlags) rolling(cmd *cobra.Command) (rolling validation.Rolling,
 	if _, err := estimators.NewPanel(rolling.Config); err != nil {
 		return rolling, usage(err)
 	}
-	if f.horizon < 1 || f.horizon > maxHorizon {
-		return rolling, usagef("--horizon is %d: give 1 to %d days", f.horizon, maxHorizon)
+	if err := checkHorizon(f.horizon); err != nil {
+		return rolling, err
 	}
 	for _, scaling := range f.scalings {
 		if !slices.Contains([]string{engine.SquareRoot, engine.ModelLaw, "both"}, scaling) {

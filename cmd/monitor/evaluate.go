@@ -20,6 +20,7 @@ type evaluateFlags struct {
 	models  []string
 	levels  []float64
 	side    string
+	horizon int
 }
 
 func newEvaluateCommand() *cobra.Command {
@@ -40,12 +41,16 @@ models, which are ranked.`,
 	cmd.Flags().StringSliceVar(&flags.models, "model", nil, "the `name` of a file's only model, or one to pick from several (repeatable)")
 	cmd.Flags().Float64SliceVar(&flags.levels, "level", nil, "the confidence `level` of the column var (default 0.99), or one to pick from several (repeatable)")
 	cmd.Flags().StringVar(&flags.side, "side", "", "the `side` forecast: long (the default), or short, for which a gain in the file is a loss")
+	cmd.Flags().IntVar(&flags.horizon, "horizon", 1, "the `days` that each row's loss spans, if they overlap from row to row")
 	flags.judging, flags.files = addJudgeFlags(cmd), addFileFlags(cmd)
 	return cmd
 }
 
 func (f *evaluateFlags) run(cmd *cobra.Command, args []string) error {
 	if err := f.judging.check(); err != nil {
+		return err
+	}
+	if err := checkHorizon(f.horizon); err != nil {
 		return err
 	}
 	options := pricefile.ForecastOptions{Level: append(f.levels, 0)[0], Side: market.Side(f.side)}
@@ -64,7 +69,7 @@ func (f *evaluateFlags) run(cmd *cobra.Command, args []string) error {
 	if all, err = f.pick(all, options.Side); err != nil {
 		return err
 	}
-	tracks, steps := tracksOf(cmd, all)
+	tracks, steps := tracksOf(cmd, all, f.horizon)
 	bar := progress.New(cmd.ErrOrStderr(), "Testing", steps)
 	results, err := validation.Evaluate(cmd.Context(), tracks, f.judging.Judging, bar)
 	if bar.Close(); cmd.Context().Err() != nil {
@@ -102,9 +107,9 @@ func (f *evaluateFlags) pick(all []*pricefile.Forecasts, side market.Side) ([]*p
 	return all, nil
 }
 
-func tracksOf(cmd *cobra.Command, all []*pricefile.Forecasts) (tracks []*validation.Track, days int64) {
+func tracksOf(cmd *cobra.Command, all []*pricefile.Forecasts, horizon int) (tracks []*validation.Track, days int64) {
 	for _, forecasts := range all {
-		track, leftOut := validation.TrackOf(forecasts)
+		track, leftOut := validation.TrackOf(forecasts, horizon)
 		about := render.Text(track.Series + ", " + track.Model + " at " + render.Level(track.Level))
 		if leftOut > 0 {
 			cmd.PrintErrf("%s: the tests leave out %s with no loss or no forecast.\n", about, render.Count(leftOut, "day"))

@@ -10,7 +10,10 @@ import (
 	"github.com/tailwatch/tailwatch/internal/validation"
 )
 
-const maxLags = 100
+const (
+	maxLags    = 100
+	maxHorizon = 250
+)
 
 // judgeFlags are the flags of the commands that test and rank forecasts.
 type judgeFlags struct {
@@ -51,10 +54,25 @@ func (f *judgeFlags) report(cmd *cobra.Command, results []*validation.Result) (e
 	} else {
 		err = validation.WriteText(cmd.OutOrStdout(), results, f.RankBy)
 	}
+	if err != nil {
+		return err
+	}
+	return f.failure(results)
+}
+
+// failure names the first result that meets --fail-on.
+func (f *judgeFlags) failure(results []*validation.Result) error {
 	for _, r := range results {
-		if err == nil && f.failOn != "" && r.Zone != nil && (*r.Zone == capital.Red || string(*r.Zone) == f.failOn) {
+		if f.failOn != "" && r.Zone != nil && (*r.Zone == capital.Red || string(*r.Zone) == f.failOn) {
 			return zoneError{fmt.Errorf("%s is %s for %q, %s, at %g", r.Track.Label(), *r.Zone, r.Series, r.Side, r.Level)}
 		}
 	}
-	return err
+	return nil
+}
+
+func checkHorizon(days int) error {
+	if days < 1 || days > maxHorizon {
+		return usagef("--horizon is %d: give 1 to %d days", days, maxHorizon)
+	}
+	return nil
 }

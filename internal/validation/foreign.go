@@ -9,9 +9,9 @@ import (
 )
 
 // TrackOf takes another system's forecasts, on the days that have a loss and a
-// forecast, and counts the other days.
-func TrackOf(f *pricefile.Forecasts) (t *Track, leftOut int) {
-	t = &Track{Series: f.Series, Model: f.Model, Side: f.Side, Horizon: 1, First: 1, Input: engine.Returns}
+// forecast, and counts the other days. Each loss spans horizon days.
+func TrackOf(f *pricefile.Forecasts, horizon int) (t *Track, leftOut int) {
+	t = &Track{Series: f.Series, Model: f.Model, Side: f.Side, Horizon: horizon, First: 1, Input: engine.Returns}
 	t.Level = f.Level
 	hasVaR := slices.ContainsFunc(f.Days, func(d pricefile.ForecastDay) bool { return !math.IsNaN(d.VaR) })
 	for _, day := range f.Days {
@@ -24,7 +24,7 @@ func TrackOf(f *pricefile.Forecasts) (t *Track, leftOut int) {
 			t.Dates = append(t.Dates, day.Date)
 		}
 	}
-	if t.dropUndefined(); f.Desk && hasVaR {
+	if t.dropUndefined(); f.Desk && hasVaR && horizon == 1 { // the rules for desks are for one day
 		t.Input = engine.PnL
 		t.takeDesk(f.Days)
 	}

@@ -42,8 +42,10 @@ type Result struct {
 
 	Tests  map[string]backtest.Result `json:"tests"`
 	Losses map[string]*float64        `json:"losses"`
-	// Rank is among the models of one series, side and level; VersusBest is nil for the best.
+	// Rank is among the models of one series, side and level, by the loss RankedBy, and is
+	// shared by equal losses. VersusBest is nil for the first.
 	Rank       *int             `json:"rank"`
+	RankedBy   string           `json:"ranked_by,omitempty"`
 	VersusBest *backtest.Result `json:"diebold_mariano,omitempty"`
 	Verdict    string           `json:"verdict"`
 	Reason     string           `json:"reason,omitempty"`
@@ -92,10 +94,12 @@ func (j Judging) judge(t *Track, levels []*Track) (r *Result, err error) {
 		r.Zone = new(backtest.Zone(tested.Violations, tested.Observations, t.Level))
 	} else if zone := r.Tests["gain_loss"].Zone; zone != "" {
 		r.Zone = &zone
+	} else {
+		r.explain("an expectile has a zone only from 1,000 days with a gain-loss ratio")
 	}
 	r.score(sample)
 	r.charge(j.Exposure)
-	r.Verdict = verdict(r.Tests, tested, t.Level)
+	r.Verdict = verdict(r.Tests, sample)
 	return r, nil
 }
 

@@ -39,6 +39,9 @@ func groupBy[Item any, Key comparable](items []Item, keyOf func(Item) Key) (grou
 
 // rank orders one contest by its loss function, and tests each against the best.
 func (j Judging) rank(contest []*Result) {
+	if !slices.ContainsFunc(contest, func(r *Result) bool { return r.Track.VaR != nil }) {
+		j.RankBy = "expectile" // the only loss that they have
+	}
 	var ranked []*Result
 	for _, r := range contest {
 		switch {
@@ -54,10 +57,13 @@ func (j Judging) rank(contest []*Result) {
 	var best []float64
 	for i, r := range ranked {
 		_, daily, _ := backtest.Score(r.Track.tested(), j.RankBy) // it has a value
-		if r.Rank = new(i + 1); i == 0 {
+		if r.Rank, r.RankedBy = new(i+1), j.RankBy; i == 0 {
 			best = daily
-		} else {
-			r.VersusBest = new(backtest.DieboldMariano(daily, best))
+			continue
+		}
+		r.VersusBest = new(backtest.DieboldMariano(daily, best))
+		if ahead := ranked[i-1]; *ahead.Losses[j.RankBy] == *r.Losses[j.RankBy] {
+			r.Rank = ahead.Rank
 		}
 	}
 }

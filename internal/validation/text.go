@@ -1,9 +1,11 @@
 package validation
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -20,13 +22,7 @@ func WriteText(w io.Writer, results []*Result, rankBy string) error {
 		if i > 0 {
 			text.WriteString("\n")
 		}
-		rows := [][]string{{"  level", "model", "violations", "expected", "zone", "binom", "kupiec", "indep", "weibull", "dq", "z1", "z2", "charge", "rank", "verdict"}}
-		for _, contest := range contests {
-			for _, r := range contest {
-				rows = append(rows, r.row())
-			}
-		}
-		fmt.Fprintf(&text, "%s\n%s\n", render.Text(contests[0][0].Title()), render.Table("llrrlrrrrrrrrrl", rows))
+		fmt.Fprintf(&text, "%s\n%s\n", render.Text(contests[0][0].Title()), table(slices.Concat(contests...)))
 		for _, contest := range contests {
 			fmt.Fprintf(&text, "%s\n", render.Text(Conclusion(contest, rankBy)))
 			for _, r := range contest {
@@ -52,12 +48,47 @@ func (r *Result) Title() string {
 	return title
 }
 
-func (r *Result) row() []string {
-	row := []string{"  " + render.Level(r.Level), r.Track.Label(), render.OrDash(r.Violations), strconv.FormatFloat(r.Expected, 'f', 1, 64), render.OrDash(r.Zone)}
-	for _, test := range mainTests[:len(mainTests)-1] {
-		row = append(row, PValue(r.Tests[test]))
+// table has a column for each figure that a zone or a verdict rests on.
+func table(results []*Result) string {
+	rows, alignments := make([][]string, 1+len(results)), ""
+	column := func(header, alignment string, cell func(*Result) string) {
+		rows[0], alignments = append(rows[0], header), alignments+alignment
+		for i, r := range results {
+			rows[1+i] = append(rows[1+i], cell(r))
+		}
 	}
-	return append(row, r.Charge(), render.OrDash(r.Rank), r.Verdict)
+	column("  level", "l", func(r *Result) string { return "  " + render.Level(r.Level) })
+	column("model", "l", func(r *Result) string { return r.Track.Label() })
+	column("violations", "r", func(r *Result) string { return render.OrDash(r.Violations) })
+	column("expected", "r", func(r *Result) string { return strconv.FormatFloat(r.Expected, 'f', 1, 64) })
+	if results[0].Tested != nil {
+		column("tested", "r", (*Result).testedViolations)
+	}
+	column("zone", "l", func(r *Result) string { return render.OrDash(r.Zone) })
+	headers := map[string]string{"binomial": "binom", "independence": "indep"}
+	for _, test := range mainTests[:len(mainTests)-1] {
+		column(cmp.Or(headers[test], test), "r", func(r *Result) string { return PValue(r.Tests[test]) })
+	}
+	if slices.ContainsFunc(results, func(r *Result) bool { return r.Track.VaR == nil }) {
+		column("gain_loss", "r", func(r *Result) string {
+			if r.Track.VaR != nil {
+				return "-"
+			}
+			return PValue(r.Tests["gain_loss"])
+		})
+	}
+	column("charge", "r", (*Result).Charge)
+	column("rank", "r", func(r *Result) string { return render.OrDash(r.Rank) })
+	column("verdict", "l", func(r *Result) string { return r.Verdict })
+	return render.Table(alignments, rows)
+}
+
+// testedViolations writes those among the losses that do not overlap.
+func (r *Result) testedViolations() string {
+	if r.Tested == nil || r.Violations == nil {
+		return "-"
+	}
+	return strconv.Itoa(r.Tested.Violations)
 }
 
 // Charge writes the average charge: as money, or else as a share of the exposure.
@@ -98,6 +129,9 @@ func PValue(test backtest.Result) string {
 // Conclusion sums up one of Contests in a sentence.
 func Conclusion(contest []*Result, rankBy string) string {
 	best, level := contest[0], render.Level(contest[0].Level)
+	if len(contest) > 1 && best.Rank == nil {
+		return fmt.Sprintf("At %s, no model has a %s loss to be ranked by.", level, rankBy)
+	}
 	if len(contest) == 1 || contest[1].Rank == nil {
 		return fmt.Sprintf("At %s, %s: %s.", level, best.Track.Label(), best.Verdict)
 	}
@@ -111,5 +145,9 @@ func Conclusion(contest []*Result, rankBy string) string {
 	if len(worse) > 0 {
 		others = "Significantly worse: " + strings.Join(worse, ", ")
 	}
-	return fmt.Sprintf("At %s, %s has the least %s loss (%s). %s.", level, best.Track.Label(), rankBy, best.Verdict, others)
+	has := "has"
+	if *contest[1].Rank == 1 {
+		has = "shares"
+	}
+	return fmt.Sprintf("At %s, %s %s the least %s loss (%s). %s.", level, best.Track.Label(), has, best.RankedBy, best.Verdict, others)
 }
