@@ -60,7 +60,7 @@ func TestEverySampleGivesAValueOrAReason(t *testing.T) {
 		samples["100,000 days"] = struct {
 			Sample
 			mayReject string
-		}{correct(1, 100_000, 0.99), "all"}
+		}{correct(1, 100_000, 0.99), ""}
 	}
 	for name, c := range samples {
 		options := Options{Draws: 199}

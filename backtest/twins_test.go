@@ -149,7 +149,7 @@ func TestMultilevelAgreesWithItsTwin(t *testing.T) {
 		}
 		for cell := range 9 {
 			expected := float64(n-lag) * shares[cell/3] * shares[cell%3]
-			want += math.Pow(table[cell/3][cell%3]-expected, 2) / expected
+			want += square(table[cell/3][cell%3]-expected) / expected
 		}
 	}
 	got, err := Multilevel([]Sample{high, low}, 5, quick)

@@ -20,8 +20,16 @@ func (r fitResult) diagnostics() (of string, summary diagnose.Summary) {
 // writeDiagnostics prints a column for the returns, and one for each model's residuals.
 func writeDiagnostics(w *bufio.Writer, results []fitResult) {
 	rows := [][]string{
-		{""}, {"mean"}, {"standard deviation"}, {"skewness"}, {"excess kurtosis"}, {"Jarque-Bera, p"},
-		{fmt.Sprintf("Ljung-Box, %d lags, p", diagnose.Lags)}, {"the same on squares, p"}, {"Hill's xi, long"}, {"Hill's xi, short"},
+		{""},
+		{"mean"},
+		{"standard deviation"},
+		{"skewness"},
+		{"excess kurtosis"},
+		{"Jarque-Bera, p"},
+		{fmt.Sprintf("Ljung-Box, %d lags, p", diagnose.Lags)},
+		{"the same on squares, p"},
+		{"Hill's xi, long"},
+		{"Hill's xi, short"},
 	}
 	align := "l"
 	add := func(name string, s diagnose.Summary) {
