@@ -37,6 +37,8 @@ type tally struct {
 	Owed     *deskFields `cbor:"14,keyasint,omitempty"`
 	Reported []float64   `cbor:"15,keyasint,omitempty"`
 	Pairs    pairs       `cbor:"16,keyasint,omitzero"`
+	// Spared is the first day that was not asked for a field sent for an earlier one.
+	Spared *market.Date `cbor:"17,keyasint,omitempty"`
 }
 
 // begun reports whether any day has counted yet.
@@ -82,6 +84,9 @@ func (s *Series) advance(q quote) day {
 func (s *Series) observe(today *day) {
 	t, q := &s.head.Tally, today.Quote
 	today.Return = s.plan.returnOf(q, cmp.Or(t.Close, t.Implied))
+	if t.Spared == nil && !q.Desk.over(t.Owed).equal(q.Desk) {
+		t.Spared = new(q.Date)
+	}
 	t.noteDesk(q.Desk)
 	t.Pairs.add(q.Desk)
 	s.judge(today, s.figures()) // before any model has seen the day

@@ -38,7 +38,7 @@ func (s *Series) amend(price market.Price) (Result, error) {
 		return unusable(price.Date, a.flaw), nil
 	case late:
 		return s.refuseLate(a)
-	case a.supplements():
+	case a.supplements() && (!a.backfill || !s.head.Live): // a backfill would hide a live day's new violations
 		return s.supplement(a)
 	case a.flaw == nil && !a.remove && (!t.begun() || price.Date > t.Date):
 		return s.extendAmongUnusable(a)
@@ -56,15 +56,13 @@ func (a amendment) onlyAdds() bool {
 	if a.quote.Desk == nil {
 		return false
 	}
-	var sent market.Price
-	a.day.Quote.Desk.fill(&sent)
-	return deskFieldsOf(sent).over(a.quote.Desk).equal(a.quote.Desk)
+	return a.day.Quote.Desk.sent().over(a.quote.Desk).equal(a.quote.Desk)
 }
 
 // correct makes an amendment, and reports what it altered.
 func (s *Series) correct(a amendment) (Result, error) {
 	sides := s.head.Sides
-	change, err := s.rewrite(a.page, 0, a.edit)
+	from, change, err := s.rewriteFrom(a.quote.Date, nil, a.edit)
 	switch {
 	case err != nil:
 		return Result{}, err
@@ -73,7 +71,6 @@ func (s *Series) correct(a amendment) (Result, error) {
 	case !change.altered():
 		return Result{Outcome: Corrected}, nil
 	}
-	from := a.quote.Date
 	if s.head.Sides != sides { // that side's whole past comes or goes
 		from = min(from, change.first)
 	}
@@ -104,6 +101,7 @@ func (s *Series) extendAmongUnusable(a amendment) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
+	a.quote.Desk = a.quote.Desk.over(s.head.Tally.Owed)
 	result, err := s.extend(a.quote, a.backfill)
 	if err != nil {
 		return Result{}, err
@@ -122,9 +120,6 @@ func (a amendment) edit(quotes []quote) []quote {
 	}
 	if a.remove {
 		return quotes
-	}
-	if !found && i > 0 && a.quote.Desk != nil { // a late day owes what the one before it had
-		a.quote.Desk = a.quote.Desk.over(quotes[i-1].Desk.owed())
 	}
 	return slices.Insert(quotes, i, a.quote)
 }

@@ -96,7 +96,7 @@ func (s *Series) price(event *events.Capital) (reason string) {
 // limitCrossing reports a VaR that is on the other side of the limit than was last published.
 func (s *Series) limitCrossing() []Finding {
 	l, limit := &s.head.Tally.Ledger, s.settings.Limit
-	if limit == nil || !s.hasMoney() || l.OneDay > *limit == s.head.OverLimit {
+	if limit == nil || !s.charged() || !s.hasMoney() || l.OneDay > *limit == s.head.OverLimit {
 		return nil
 	}
 	s.head.OverLimit = !s.head.OverLimit

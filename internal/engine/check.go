@@ -27,10 +27,35 @@ func (h *head) check() error {
 		return damaged("the counts of violations do not match the models")
 	case len(p.StressPeriod) != 0 && len(p.StressPeriod) != 2:
 		return damaged("the period of stress is not two dates")
-	case slices.ContainsFunc(h.Waiting, func(w waiting) bool { return w.Quote.Desk == nil || !possible(w.Quote.Date) }):
-		return damaged("a date that waits to be judged is not a desk's")
+	}
+	last, begun := h.Tally.LastDate, h.Tally.Days > 0
+	for _, w := range h.Waiting {
+		if w.Quote.Desk.sent() == nil || !w.Quote.sound() || !possible(w.Quote.Date) {
+			return damaged("a date that waits to be judged is not a desk's")
+		}
+		if p.Input == PnL && begun && w.Quote.Date <= last {
+			return damaged("the dates that wait to be judged are not in order")
+		}
+		last, begun = w.Quote.Date, true
 	}
 	return nil
+}
+
+// sound reports whether a desk's quote could have come from messages.
+func (q quote) sound() bool { return q.Desk == nil || q.Exposure == nil && q.Desk.sound() }
+
+func (d *deskFields) sound() bool {
+	if d == nil {
+		return true
+	}
+	for _, figures := range [...]map[float64]float64{d.VaR, d.ES} {
+		for level, figure := range figures {
+			if !(level > 0.5 && level < 1) || figure < 0 || len(figures) > maxReportedLevels {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 func (s *Series) checkTally(t tally) error {
@@ -41,6 +66,11 @@ func (s *Series) checkTally(t tally) error {
 		return damaged("it is charged for a model that it lacks")
 	case !possible(t.Date) || !possible(t.LastDate):
 		return damaged("the last date is out of range")
+	case !t.Owed.sound(), len(t.Pairs.Hypothetical) != len(t.Pairs.Theoretical), s.plan.Input == PnL && t.Exposure != nil,
+		s.plan.Input != PnL && (t.Owed != nil || t.Spared != nil), t.Spared != nil && !possible(*t.Spared):
+		return damaged("what it keeps as a desk could not have come from its messages")
+	case t.Stress.Days < 0 || t.Stress.Days > MaxStressPeriod:
+		return damaged("the period of stress has %d days", t.Stress.Days)
 	}
 	return nil
 }
@@ -51,6 +81,8 @@ func (s *Series) checkDays(days []day) error {
 		switch {
 		case !possible(d.Quote.Date):
 			return damaged("a date is out of range")
+		case !d.Quote.sound():
+			return damaged("the figures of %s are not a desk's", d.Quote.Date)
 		case len(d.Forecasts) != 0 && len(d.Forecasts) != len(s.panelSlots), slices.ContainsFunc(d.Violated, unknown),
 			slices.ContainsFunc(d.Alarms, func(a alarm) bool { return unknown(a.Slot) }):
 			return damaged("the forecasts of %s do not match the models", d.Quote.Date)

@@ -3,6 +3,7 @@ package engine
 import (
 	"cmp"
 	"fmt"
+	"reflect"
 	"slices"
 
 	"github.com/tailwatch/tailwatch/events"
@@ -62,7 +63,7 @@ func (s *Series) gather(q quote, price market.Price) Result {
 		s.head.Waiting = slices.Delete(days, i, i+1)
 	case price.Delete, found && q.Desk.over(days[i].Quote.Desk).equal(days[i].Quote.Desk):
 		return Result{Outcome: Repeated}
-	case !q.Desk.hasPnL() && figuresIn(days) >= maxWaiting:
+	case !q.Desk.hasPnL() && (!found || !days[i].Quote.Desk.hasPnL()) && figuresIn(days) >= maxWaiting:
 		return unusable(q.Date, &events.Quality{Kind: "unusable", Detail: fmt.Sprintf(
 			"%d dates from %s are waiting for their P&L, which is the limit: send that first, and then this again", len(days), days[0].Quote.Date)})
 	case found:
@@ -109,7 +110,10 @@ func (a amendment) supplements() bool {
 
 // supplement judges the latest day again, and publishes what is new about it.
 func (s *Series) supplement(a amendment) (Result, error) {
-	old, oldSlots := *a.day, s.slots()
+	old, oldSlots, published := *a.day, s.slots(), []Finding(nil)
+	if s.head.Live {
+		published = s.standing()
+	}
 	if _, err := s.rewrite(a.page, 0, func(quotes []quote) []quote { return quotes[:len(quotes)-1] }); err != nil {
 		return Result{}, err
 	}
@@ -124,8 +128,10 @@ func (s *Series) supplement(a amendment) (Result, error) {
 		case *events.Health:
 			return event.Kind == varAlarm && known(old.alarmed(varAlarm), event.Model, event.Level) ||
 				event.Kind == esAlarm && known(old.alarmed(esAlarm), event.Model, event.Level)
-		case *events.Backtest, *events.Refit, *events.Forecast:
-			return old.Return != nil
+		case *events.Backtest, *events.Refit:
+			return old.Return != nil || given(a.quote.Desk.PnL) == nil
+		case *events.Forecast, *events.Capital:
+			return slices.ContainsFunc(published, func(p Finding) bool { return reflect.DeepEqual(p, f) })
 		case *events.Quality:
 			return true
 		}

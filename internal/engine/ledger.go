@@ -57,15 +57,16 @@ func (s *Series) book(t *tally, d day) {
 	} else {
 		l.VaR = latest(l.VaR, l.OneDay*root)
 	}
-	if measure, figure := s.plan.secondMeasure(slot, d); measure != "" {
+	if measure, figure := s.plan.secondMeasure(slot, d, l.Measure); measure != "" {
 		l.enter(measure, root*s.plan.amount(figure, slot.side, exposure))
 	}
 }
 
 // secondMeasure returns a day's one-day figure for the regime's other term, if it has one.
-func (p plan) secondMeasure(charged slot, d day) (measure string, figure float64) {
+// A missing ES counts only if the measure so far has one to stand in for it.
+func (p plan) secondMeasure(charged slot, d day, soFar string) (measure string, figure float64) {
 	if p.Regime == FRTB && charged.model == Reported {
-		if shortfall, owed := d.Quote.Desk.ES[esLevel]; owed {
+		if shortfall, owed := d.Quote.Desk.ES[esLevel]; owed && (!math.IsNaN(shortfall) || soFar == measureReportedES) {
 			return measureReportedES, shortfall
 		}
 	}

@@ -22,8 +22,11 @@ func (s *Series) report(before tally, standing []figures, today day) ([]Finding,
 	return append(findings, s.outlook()...), err
 }
 
-// outlook gives the forecast and the charge that stand now.
-func (s *Series) outlook() (findings []Finding) {
+// outlook gives what stands now, and any crossing of the limit.
+func (s *Series) outlook() []Finding { return append(s.standing(), s.limitCrossing()...) }
+
+// standing gives the forecast and the charge.
+func (s *Series) standing() (findings []Finding) {
 	date := s.head.Tally.Date
 	if len(s.panel.Forecasts()) > 0 {
 		findings = append(findings, Finding{date, s.forecast()})
@@ -31,7 +34,7 @@ func (s *Series) outlook() (findings []Finding) {
 	if !s.charged() {
 		return findings
 	}
-	return append(append(findings, Finding{date, s.capital()}), s.limitCrossing()...)
+	return append(findings, Finding{date, s.capital()})
 }
 
 // light is a zone with its multiplier.

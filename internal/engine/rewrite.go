@@ -118,6 +118,9 @@ func (s *Series) rebook(t *tally, days []day, end *tally) {
 // reconfigure rebuilds the series under its settings' plan.
 func (s *Series) reconfigure() ([]Finding, error) {
 	change, err := s.rewrite(0, 0, unedited)
+	if t := &s.head.Tally; s.plan.Input == PnL && t.Days > 0 { // under another input, prices may have taken their dates
+		s.head.Waiting = slices.DeleteFunc(s.head.Waiting, func(w waiting) bool { return w.Quote.Date <= t.LastDate })
+	}
 	if err != nil || !change.altered() {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ package engine
 import (
 	"cmp"
 	"errors"
+	"slices"
 
 	"github.com/tailwatch/tailwatch/estimators"
 	"github.com/tailwatch/tailwatch/events"
@@ -102,12 +103,16 @@ func (s *Series) extend(q quote, backfill bool) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
+	calledIn, err := s.callIn(q)
+	if err != nil {
+		return Result{}, err
+	}
 	before, standing := s.head.Tally, s.figures()
 	today := s.advance(q)
 	s.head.Live = !backfill
 
 	result := Result{Outcome: Applied, Refits: len(today.Fits), FailedRefits: today.failedFits()}
-	result.Findings = append(s.doubts(before, today), restated...)
+	result.Findings = slices.Concat(s.doubts(before, today), restated, calledIn)
 	if !s.head.Live {
 		return result, nil
 	}

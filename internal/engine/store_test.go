@@ -18,6 +18,8 @@ type specimen struct {
 	*bench
 	prices []market.Price
 	last   PageID
+	// next has a message for each path.
+	next []market.Price
 }
 
 func newSpecimen(t tester) specimen {
@@ -28,6 +30,30 @@ func newSpecimen(t tester) specimen {
 	s.apply(s.prices[:53]...)
 	s.save()
 	s.last = s.series.history.lastID()
+	p := s.prices
+	s.next = []market.Price{
+		p[53], withExposure(2e6, p[52])[0], withClose(p[51], 99), withExposure(3e6, p[30])[0], deletion(p[40].Date), withExposure(-1, p[10])[0],
+	}
+	return s
+}
+
+// newDeskSpecimen has a day that lacks its VaR, two that are spared an ES, and one that waits.
+func newDeskSpecimen(t tester) specimen {
+	settings := quick()
+	settings.Capital.Regime, settings.Capital.StressPeriod = FRTB, []market.Date{synthetic.Weekday(5), synthetic.Weekday(30)}
+	settings.MinHistory, settings.Window = 44, 45
+	s := specimen{bench: newBench(t, settings), prices: deskDays(53, 47)}
+	for i := range s.prices {
+		s.prices[i].PnLTheoretical = s.prices[i].PnL
+	}
+	s.prices[48].VaR = nil
+	s.apply(append(s.prices, sends(t, 50, `"es": {"0.975": 9}`), sends(t, 53, `"pnl": 1`))...)
+	s.save()
+	s.last = s.series.history.lastID()
+	s.next = []market.Price{
+		sends(t, 54, `"pnl": 1, "pnl_theoretical": 1`), sends(t, 53, `"pnl_actual": 1`), sends(t, 51, `"pnl": 7`),
+		sends(t, 48, `"var": {"0.99": 1}`), deletion(s.prices[40].Date),
+	}
 	return s
 }
 
@@ -49,10 +75,7 @@ func (s specimen) use(b *bench, settings Settings) (err error) {
 	if b.series, _, err = Open(b.head, settings, b); err != nil {
 		return err
 	}
-	p := s.prices
-	for _, price := range []market.Price{
-		p[53], withExposure(2e6, p[52])[0], withClose(p[51], 99), withExposure(3e6, p[30])[0], deletion(p[40].Date), withExposure(-1, p[10])[0],
-	} {
+	for _, price := range s.next {
 		if _, err := b.series.Apply(price); err != nil {
 			return err
 		}
@@ -83,6 +106,20 @@ var senseless = map[string]func(*head, *page){
 	"a return that is NaN": func(_ *head, p *page) { p.Days[3].Return = new(math.NaN()) },
 }
 
+var senselessDesk = map[string]func(*head, *page){
+	"P&L with no pair":            func(h *head, _ *page) { h.Tally.Pairs = pairs{Hypothetical: make([]float64, 250)} },
+	"a negative period of stress": func(h *head, _ *page) { h.Tally.Stress.Days = -1000 },
+	"a page's period of stress":   func(_ *head, p *page) { p.Tally.Stress.Days = -1000 },
+	"owing a level that is NaN":   func(h *head, _ *page) { h.Tally.Owed.VaR[math.NaN()] = 1 },
+	"a day's level":               func(_ *head, p *page) { p.Days[20].Quote.Desk.VaR[2] = 1 },
+	"a day's exposure":            func(h *head, _ *page) { h.Open[0].Quote.Exposure = new(-1.0) },
+	"a waiting exposure":          func(h *head, _ *page) { h.Waiting[0].Quote.Exposure = new(-1.0) },
+	"waiting for a judged day":    func(h *head, _ *page) { h.Waiting[0].Quote.Date = h.Tally.LastDate },
+	"waiting with nothing":        func(h *head, _ *page) { h.Waiting[0].Quote.Desk = &deskFields{} },
+	"spared aeons ago":            func(h *head, _ *page) { *h.Tally.Spared = math.MinInt32 },
+	"a level with no count":       func(h *head, _ *page) { h.Tally.Reported = append(h.Tally.Reported, 0.9) },
+}
+
 func (s specimen) spoilt(spoil func(*head, *page)) (headData, pageData []byte) {
 	var h head
 	var p page
@@ -94,8 +131,16 @@ func (s specimen) spoilt(spoil func(*head, *page)) (headData, pageData []byte) {
 }
 
 func TestSenselessStateIsDamaged(t *testing.T) {
-	s := newSpecimen(t)
-	for name, spoil := range senseless {
+	newSpecimen(t).mustRefuse(t, senseless)
+	newDeskSpecimen(t).mustRefuse(t, senselessDesk)
+}
+
+func (s specimen) mustRefuse(t *testing.T, spoilers map[string]func(*head, *page)) {
+	t.Helper()
+	if err := s.use(s.with(s.head, s.pages[s.last], nil), s.settings); err != nil {
+		t.Fatal(err)
+	}
+	for name, spoil := range spoilers {
 		headData, pageData := s.spoilt(spoil)
 		if err := s.use(s.with(headData, pageData, nil), s.settings); !errors.Is(err, ErrDamaged) {
 			t.Errorf("%s: got %v", name, err)
@@ -131,8 +176,13 @@ func TestTheDigestIsOnlyACache(t *testing.T) {
 // FuzzOpen checks that whatever is stored either works or is called damaged,
 // within memory that is in proportion to its size.
 func FuzzOpen(f *testing.F) {
-	s := newSpecimen(f)
+	s, desk := newSpecimen(f), newDeskSpecimen(f)
 	for _, rebuild := range []bool{false, true} {
+		f.Add(desk.head, desk.pages[desk.last], desk.digest, rebuild)
+		for _, name := range slices.Sorted(maps.Keys(senselessDesk)) {
+			headData, pageData := desk.spoilt(senselessDesk[name])
+			f.Add(headData, pageData, desk.digest, rebuild)
+		}
 		f.Add(s.head, s.pages[s.last], s.digest, rebuild)
 		f.Add(s.head[:len(s.head)/2], []byte{}, []byte{}, rebuild)
 		f.Add(s.head, s.digest, s.head, rebuild)
@@ -146,6 +196,10 @@ func FuzzOpen(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, headData, pageData, digestData []byte, rebuild bool) {
+		s := s
+		if h := new(head); codec.Decode(headData, h) == nil && h.Desk {
+			s = desk
+		}
 		settings := s.settings
 		if rebuild {
 			settings.Window, settings.Input = 44, Differences
