@@ -60,6 +60,13 @@ var readable = []struct {
 	{"return alone", "", with(`"return":0`), market.Price{Series: "X", Date: francDay, Return: new(0.0)}},
 	{"anchor", "", with(`"close":1,"anchor":true`), market.Price{Series: "X", Date: francDay, Close: new(1.0), Anchor: true}},
 	{"deletion", "", with(`"delete":true`), market.Price{Series: "X", Date: francDay, Delete: true}},
+	{"a desk", "", with(`"pnl":-3,"PnL_Actual":"2","pnl_theoretical":0,"var":{"0.99":5," .975":"4"},"ES":{"0.975":6}`), market.Price{
+		Series: "X", Date: francDay, PnL: new(-3.0), PnLActual: new(2.0), PnLTheoretical: new(0.0),
+		VaR: market.ByLevel{0.99: 5, 0.975: 4}, ES: market.ByLevel{0.975: 6},
+	}},
+	{"VaR alone", "", with(`"pnl":null,"var":{"0.99":0,"0.975":null},"es":{}`), market.Price{Series: "X", Date: francDay, VaR: market.ByLevel{0.99: 0}}},
+	{"levels that agree", "", with(`"es":{"0.99":1,"0.990":1},"es":{"0.9":2}`), market.Price{Series: "X", Date: francDay, ES: market.ByLevel{0.99: 1, 0.9: 2}}},
+	{"a variation beside a close", "", with(`"var":"-1.2%","close":1`), plain},
 	// 270 years with 65 leap days before 1970.
 	{"earliest date", "X", `{"date":"1700-01-01","close":1}`, market.Price{Series: "X", Date: -(270*365 + 65), Close: new(1.0)}},
 }
@@ -95,6 +102,22 @@ var unreadable = []struct{ key, value, want string }{
 	{"X", with(`"close":1,"close":2`), `"close" is 1 but "close" is 2`},
 	{"X", with(`"close":1,"symbol":"Y"`), `"series" is "X" but "symbol" is "Y"`},
 	{"X", with(`"close":1,"date":"2015-01-16"`), `but "date" is "2015-01-16"`},
+	{"X", with(`"pnl":"1,5"`), `"pnl" is "1,5", not a number`},
+	{"X", with(`"pnl_actual":"NaN"`), `"pnl_actual" is NaN`},
+	{"X", with(`"pnl_theoretical":1e101`), `"pnl_theoretical" is 1e+101`},
+	{"X", with(`"pnl":1,"pnl":2`), `"pnl" is 1 but "pnl" is 2`},
+	{"X", with(`"pnl":1,"var":5`), `"var" is 5: give it by level`},
+	{"X", with(`"es":[5]`), `"es" is [5]: give it by level`},
+	{"X", with(`"var":{"99":5}`), `"var at 99" has no confidence level`},
+	{"X", with(`"var":{"0.01":5}`), "no confidence level"},
+	{"X", with(`"var":{"NaN":5}`), "no confidence level"},
+	{"X", with(`"var":{"\n":5}`), "no confidence level"},
+	{"X", with(`"var":{"0.99":-5}`), `"var" at 0.99 is -5: send it as a positive loss`},
+	{"X", with(`"es":{"0.99":"NaN"}`), `"es" is NaN`},
+	{"X", with(`"var":{"0.99":true}`), `"var at 0.99" is true, not a number`},
+	{"X", with(`"var":{"0.99":1,".99":2}`), "is 2 and also 1: send it once"},
+	{"X", with(`"var":{".91":1,".92":1,".93":1,".94":1,".95":1,".96":1,".97":1,".98":1,".99":1}`), `"var" has 9 levels`},
+	{"X", with(`"var":{"0.99":null}`), `neither "close" nor "return"`},
 	{"X", `{"close":1}`, "has no date"},
 	{"X", `{"date":20150115,"close":1}`, `"date" is 20150115, not text`},
 	{"X", `{"date":"15/01/2015","close":1}`, `date "15/01/2015"`},
@@ -166,6 +189,10 @@ func FuzzDecode(f *testing.F) {
 		}
 		if again, err := market.Decode(nil, encoded); err != nil || !cmp.Equal(price, again) {
 			t.Fatalf("%s came back as %+v, %v", encoded, again, err)
+		}
+		var again market.Price
+		if err := json.Unmarshal(encoded, &again); err != nil || !cmp.Equal(price, again) {
+			t.Fatalf("encoding/json read %s as %+v, %v", encoded, again, err)
 		}
 	})
 }

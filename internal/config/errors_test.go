@@ -54,6 +54,16 @@ var refusals = map[string]string{
 	"defaults: {models: [riskmetrics, ewma-normal]}":           "riskmetrics is already in the list",
 	"defaults: {levels: [.6, .7, .8, .9, .91, .92, .93, .94]}": "give at most 8 levels",
 	"defaults: {models: [" + strings.Repeat("hs,", 33) + "]}":  "a list of 33",
+
+	"defaults: {limit: 0}":                                           "defaults.limit is 0: give an amount of money above 0",
+	"defaults: {health_threshold: 1}":                                "give a number above 1",
+	"defaults: {models: [reported, Reported]}":                       "already in the list",
+	"defaults: {capital: {multipliers: [3, 4]}}":                     "give 7 numbers",
+	"defaults: {capital: {multipliers: [0, 1, 2, 3, 4, 5, 6]}}":      "give 7 numbers above 0",
+	"defaults: {capital: {multipliers: [3, 4, 4, 4, 4, 4, 3]}}":      "that never fall",
+	"defaults: {capital: {stress_period: [2008-01-01]}}":             "give its first and last date",
+	"defaults: {capital: {stress_period: [2009-01-01, 2008-01-01]}}": "give its first and last date",
+	"defaults: {capital: {stress_period: [2008-01-01, 2014-01-01]}}": "at most 5 years apart",
 }
 
 func TestErrorsNameThePlaceTheValueAndTheCure(t *testing.T) {
@@ -99,6 +109,7 @@ func TestCredentialsReachNoOutput(t *testing.T) {
 // passes too.
 func FuzzParse(f *testing.F) {
 	f.Add(sample)
+	f.Add(deskSample)
 	for text := range refusals {
 		f.Add(text)
 	}
