@@ -45,9 +45,9 @@ func (b *book) enter(event events.Event) (isNew bool, err error) {
 		return false, fmt.Errorf("%q: events %d to %d are missing", header.Series, e.Seq+1, header.Seq-1)
 	}
 	e.Seq = header.Seq
-	if c, ok := event.Data.(*events.Capital); ok && c.Charge != nil {
-		if sum := recompute(c); math.Abs(sum-*c.Charge) > 1e-9*math.Abs(sum) {
-			return false, fmt.Errorf("event %s: the terms give %g, not %g", event.ID, sum, *c.Charge)
+	if c, ok := event.Data.(*events.Capital); ok {
+		if err := check(c); err != nil {
+			return false, fmt.Errorf("event %s: %w", event.ID, err)
 		}
 		e.Latest = c // after a correction, the restated charge comes with a later seq
 	}
@@ -55,12 +55,19 @@ func (b *book) enter(event events.Event) (isNew bool, err error) {
 	return true, b.save()
 }
 
-func recompute(c *events.Capital) float64 {
+// check computes a charge again from its terms. A series with no exposure has none.
+func check(c *events.Capital) error {
+	if c.Charge == nil {
+		return nil
+	}
 	charge := c.SpecificRisk
 	for _, term := range c.Terms {
 		charge += max(*term.Amount, c.Multiplier**term.AverageAmount)
 	}
-	return charge
+	if math.Abs(charge-*c.Charge) > 1e-9*math.Abs(charge) {
+		return fmt.Errorf("the terms give %g, not %g", charge, *c.Charge)
+	}
+	return nil
 }
 
 func (b *book) save() error {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -56,5 +57,23 @@ func TestItResumesPassesOverRepeatsAndStopsAtAGap(t *testing.T) {
 	must(err)
 	if got := book.entries["rates"]; got.Seq != 3 || *got.Latest.Charge != 1800 {
 		t.Errorf("the book has %+v", got)
+	}
+}
+
+func TestTheBookRefusesAWrongChargeAndKeepsNoStaleOne(t *testing.T) {
+	b, err := openBook(filepath.Join(t.TempDir(), "book.json"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	enter := func(seq uint64, charge *float64) error {
+		terms := []events.Term{{Amount: new(10.0), AverageAmount: new(5.0)}}
+		_, err := b.enter(events.New(events.Header{Series: "X", Seq: seq}, &events.Capital{Multiplier: 3, Terms: terms, Charge: charge}))
+		return err
+	}
+	if err := enter(1, new(10.0)); err == nil || !strings.Contains(err.Error(), "the terms give 15, not 10") {
+		t.Errorf("got %v", err)
+	}
+	if err := errors.Join(enter(1, new(15.0)), enter(2, nil)); err != nil || b.entries["X"].Latest.Charge != nil {
+		t.Errorf("the book has %+v: %v", b.entries["X"].Latest, err)
 	}
 }
