@@ -55,11 +55,12 @@ func run(ctx context.Context, url, path string, exit bool, out io.Writer) error 
 	}
 	for ctx.Err() == nil {
 		message, err := consumer.Next(jetstream.FetchMaxWait(time.Second))
-		if errors.Is(err, nats.ErrTimeout) && exit {
+		switch idle := errors.Is(err, nats.ErrTimeout); {
+		case idle && exit:
 			return nil
-		} else if errors.Is(err, nats.ErrTimeout) {
+		case idle:
 			continue
-		} else if err != nil {
+		case err != nil:
 			return err
 		}
 		if err := take(ctx, book, message, out); err != nil {

@@ -115,7 +115,7 @@ func TestADayWaitsForTheFieldsThatTheDeskHasSentBefore(t *testing.T) {
 			continue
 		}
 		v, c := last[*events.Violation](t, findings), only[*events.Capital](findings)[0]
-		if want := []string{"pnl_actual", "var"}[i-9]; !slices.Equal(v.Missing, []string{want}) || !strings.Contains(v.Reason, "has no "+want) {
+		if want := map[int]string{9: "pnl_actual", 10: "var"}[i]; !slices.Equal(v.Missing, []string{want}) || !strings.Contains(v.Reason, "has no "+want) {
 			t.Errorf("got %+v", v)
 		}
 		// Hypothetical P&L has days 1 and 3, and actual has 0, 2 and 3. Day 3 is charged on day 2's VaR.

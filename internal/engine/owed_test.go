@@ -59,10 +59,11 @@ func TestWhatADayOwesFollowsTheDatesAndNotTheOrderOfArrival(t *testing.T) {
 		var clean, feed, late []market.Price
 		for day := range 28 {
 			for _, field := range fields {
-				switch price := sends(t, day, field); rapid.IntRange(0, 7).Draw(t, "fate") {
-				case 0, 1:
+				switch price := sends(t, day, field); rapid.IntRange(0, 15).Draw(t, "fate") {
+				case 0, 1: // never sent
+				case 9, 10:
 					clean, late = append(clean, price), append(late, price)
-				case 2, 3:
+				case 2, 3, 11, 12:
 					clean, feed = append(clean, price), append(feed, price)
 				}
 			}
