@@ -229,8 +229,8 @@ func (s *subscriber) hear(t tester, findings []Finding) {
 			s.zones[data.Model+" "+string(data.Side)] = data.Multiplier
 		case *events.Forecast:
 			s.latest = []Finding{finding}
-		case *events.Capital:
-			s.latest = append(s.latest, finding)
+		case *events.Capital: // a desk's may follow no forecast
+			s.latest = append(slices.DeleteFunc(s.latest, func(f Finding) bool { _, old := f.Data.(*events.Capital); return old }), finding)
 		}
 	}
 }
