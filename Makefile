@@ -56,7 +56,7 @@ python: $(VENV)/.installed ## Check the Python code with ruff and mypy
 
 # Never cached: Go cannot see that these tests build the monitor. One package
 # at a time, since each starts a JVM.
-integration: kafka $(VENV)/.installed ## Test against Apache Kafka, kcat and nats-py (needs Java, Maven, kcat, Python)
+integration: kafka $(VENV)/.installed ## Test against Apache Kafka, kcat, nats-py and a browser (needs Java, Maven, kcat, Python, Chromium)
 	@! grep -H '^func Test' $(INTEGRATION_FILES) | grep -vE 'func Test(Integration|Main\()' || { echo "Start these names with TestIntegration, or they never run." >&2; exit 1; }
 	go test -tags integration -run '^TestIntegration' -count=1 -p 1 $(sort $(dir $(INTEGRATION_FILES)))
 

@@ -1,6 +1,9 @@
 package estimators
 
-import "github.com/tailwatch/tailwatch/estimators/internal/model"
+import (
+	"github.com/tailwatch/tailwatch/estimators/internal/model"
+	"github.com/tailwatch/tailwatch/market"
+)
 
 // Fitted is a fit with what is known of its quality. A figure is NaN where the
 // model has none.
@@ -19,6 +22,10 @@ type Fitted struct {
 	// Residuals are standardised, and Volatility is in the unit of the returns.
 	// Each has an entry for each return fitted, or is nil.
 	Residuals, Volatility []float64
+	// Laws holds, for the sides that the fit serves, the fitted distribution of
+	// the Residuals' losses, or with none of the losses themselves. It is empty
+	// for a model whose distribution is not one of these.
+	Laws map[market.Side]*Law
 	// Intervals has an entry for each level, if the model has any.
 	Intervals []Interval
 }
@@ -60,8 +67,26 @@ func Fit(config Config, returns []float64) ([]Fitted, []Forecast, error) {
 		if err == nil {
 			inference = u.estimator.Infer(u.window.returns())
 		}
-		fits = append(fits, fitted(u.report(err), inference))
+		fit := fitted(u.report(err), inference)
+		if err == nil {
+			fit.Laws = u.laws()
+		}
+		fits = append(fits, fit)
 	})
 	p.forecast()
 	return fits, p.forecasts, nil
+}
+
+func (u *unit) laws() map[market.Side]*Law {
+	laws := map[market.Side]*Law{}
+	distributional, ok := u.estimator.(model.Distributional)
+	for i, target := range u.targets {
+		if !ok || u.slots[i] < 0 || laws[target.Side] != nil {
+			continue
+		}
+		if location, scale, isSigma := distributional.Placement(i); isSigma || location == 0 && scale == 1 {
+			laws[target.Side] = &Law{0, 1, distributional.Law(i, u.window.returns())}
+		}
+	}
+	return laws
 }

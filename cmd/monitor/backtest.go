@@ -74,10 +74,7 @@ func (f *backtestFlags) run(cmd *cobra.Command, args []string) error {
 			return err
 		}
 	}
-	if f.forecasts == "-" {
-		return f.judging.failure(results)
-	}
-	return f.judging.report(cmd, results)
+	return f.judging.report(cmd, args[0], results, f.forecasts == "-")
 }
 
 func (f *backtestFlags) rolling(cmd *cobra.Command) (rolling validation.Rolling, err error) {

@@ -22,7 +22,7 @@ func newDemoCommand() *cobra.Command {
 		Long: `Start Kafka and NATS inside this process, on free ports and in a temporary
 folder, and stream the European Central Bank's euro reference rates through the
 monitor. Print the primary model's 99% violations and zone changes, then a
-summary, and go on serving until interrupted.`,
+summary, and serve the dashboard until interrupted.`,
 		Example: "  monitor demo --exit",
 		Args:    cobra.NoArgs,
 	}
@@ -76,7 +76,7 @@ func runDemo(cmd *cobra.Command, cfg *config.Config, exit bool) error {
 			stop()
 			return err
 		}
-		cmd.PrintErrf("\nStill running, until Ctrl-C. Try:\n  monitor watch --nats %s --from-start --series EURCHF\n  curl http://%s/metrics\n", cfg.NATS.URL, listener.Addr())
+		cmd.PrintErrf("\nThe dashboard is at http://%s, until Ctrl-C. Or try:\n  monitor watch --nats %s --from-start --series EURCHF\n", listener.Addr(), cfg.NATS.URL)
 		return nil
 	})
 	return group.Wait()

@@ -77,7 +77,7 @@ func (f *evaluateFlags) run(cmd *cobra.Command, args []string) error {
 	} else if err != nil {
 		return usage(err)
 	}
-	return f.judging.report(cmd, results)
+	return f.judging.report(cmd, args[0], results, false)
 }
 
 // pick keeps the models, levels and side asked for, each of which the file must have.

@@ -2,9 +2,11 @@ package main
 
 import (
 	"bufio"
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
+	"iter"
 	"slices"
 	"strings"
 	"time"
@@ -13,6 +15,8 @@ import (
 
 	"github.com/tailwatch/tailwatch/consumers"
 	"github.com/tailwatch/tailwatch/internal/config"
+	"github.com/tailwatch/tailwatch/internal/pricefile"
+	"github.com/tailwatch/tailwatch/internal/progress"
 	"github.com/tailwatch/tailwatch/internal/render"
 	"github.com/tailwatch/tailwatch/market"
 )
@@ -31,8 +35,8 @@ func newFeedCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "feed FILE...",
 		Short: "Send price files to Kafka",
-		Long: `Send price files to Kafka, oldest first and keyed by series. A file is CSV or
-JSON Lines, and "-" is standard input. Nothing is sent unless every file can be
+		Long: `Send price files to Kafka, oldest first and keyed by series. A file is CSV,
+xlsx or JSON, and "-" is standard input. Nothing is sent unless every file can be
 read. With no brokers configured, prices go to ` + localKafka + `.`,
 		Example: `  monitor feed --dry-run prices.csv
   monitor feed --backfill --to 2024-12-31 --exposure 1e7 prices.csv
@@ -53,32 +57,34 @@ func (f *feedFlags) run(cmd *cobra.Command, paths []string) error {
 	if err != nil {
 		return err
 	}
-	prices, err := f.files.prices(cmd, paths)
+	withExposure := cmd.Flags().Changed("exposure")
+	if err := (market.Price{Series: "any", Close: new(1.0), Exposure: &f.exposure}).Check(); err != nil {
+		return usagef("--exposure: %w", err)
+	}
+	feed, err := f.files.prices(cmd, paths)
 	if err != nil {
 		return err
 	}
-	if err := f.mark(prices, cmd.Flags().Changed("exposure")); err != nil {
-		return err
-	}
-	warnOfFuture(cmd, prices[len(prices)-1])
+	warnOfFuture(cmd, feed.Newest())
 	if f.dryRun {
-		return writePrices(cmd.OutOrStdout(), prices)
+		return streamPrices(cmd.Context(), cmd.OutOrStdout(), f.marked(feed, withExposure))
 	}
-	return sendPrices(cmd, cfg.Kafka, prices)
+	return sendPrices(cmd, cfg.Kafka, f.marked(feed, withExposure), feed.Len())
 }
 
-func (f *feedFlags) mark(prices []market.Price, withExposure bool) error {
-	for i := range prices {
-		price := &prices[i]
-		price.Backfill = price.Backfill || f.backfill
-		if withExposure && price.Exposure == nil && !price.Delete && !price.OfDesk() {
-			price.Exposure = &f.exposure
-			if err := price.Check(); err != nil {
-				return usagef("--exposure: %w", err)
+// marked yields the feed's prices with what the flags add to them.
+func (f *feedFlags) marked(feed *pricefile.Feed, withExposure bool) iter.Seq[market.Price] {
+	return func(yield func(market.Price) bool) {
+		for price := range feed.All {
+			price.Backfill = price.Backfill || f.backfill
+			if withExposure && price.Exposure == nil && !price.Delete && !price.OfDesk() {
+				price.Exposure = &f.exposure
+			}
+			if !yield(price) {
+				return
 			}
 		}
 	}
-	return nil
 }
 
 // warnOfFuture does not refuse, since the monitor rejects such a price safely
@@ -94,31 +100,46 @@ func warnOfFuture(cmd *cobra.Command, newest market.Price) {
 }
 
 func writePrices(w io.Writer, prices []market.Price) error {
-	buffer := bufio.NewWriter(w)
+	return streamPrices(context.Background(), w, slices.Values(prices))
+}
+
+func streamPrices(ctx context.Context, w io.Writer, prices iter.Seq[market.Price]) error {
+	buffer := bufio.NewWriterSize(w, 64<<10)
 	encoder := json.NewEncoder(buffer)
 	encoder.SetEscapeHTML(false)
-	for _, price := range prices {
-		if err := encoder.Encode(price); err != nil {
+	var price market.Price // one for all, since the encoder makes it escape
+	for price = range prices {
+		if ctx.Err() != nil {
+			return errInterrupted
+		}
+		if err := encoder.Encode(&price); err != nil {
 			return err
 		}
 	}
 	return buffer.Flush()
 }
 
-func sendPrices(cmd *cobra.Command, kafka config.Kafka, prices []market.Price) error {
+func sendPrices(cmd *cobra.Command, kafka config.Kafka, prices iter.Seq[market.Price], count int) error {
 	const batchSize = 10_000 // bounds the memory of encoded messages
 	if len(kafka.Brokers) == 0 {
 		kafka.Brokers = []string{localKafka}
 	}
 	producer := consumers.NewProducer(consumers.Config{Brokers: kafka.Brokers, Topic: kafka.Topic})
 	defer func() { _ = producer.Close() }() // Send has waited for every acknowledgement
-	sent := 0
-	for batch := range slices.Chunk(prices, batchSize) {
-		if err := producer.Send(cmd.Context(), batch); err != nil {
-			return fmt.Errorf("%w\n%d of %s are known to have arrived; feeding the same files again is safe", err, sent, render.Count(len(prices), "price"))
+	bar := progress.New(cmd.ErrOrStderr(), "Sending", int64(count))
+	sent, batch := 0, make([]market.Price, 0, min(count, batchSize))
+	for price := range prices {
+		if batch = append(batch, price); len(batch) < batchSize && sent+len(batch) < count {
+			continue
 		}
-		sent += len(batch)
+		if err := producer.Send(cmd.Context(), batch); err != nil {
+			bar.Close()
+			return fmt.Errorf("%w\n%d of %s are known to have arrived; feeding the same files again is safe", err, sent, render.Count(count, "price"))
+		}
+		bar.Add(len(batch))
+		sent, batch = sent+len(batch), batch[:0]
 	}
+	bar.Close()
 	cmd.PrintErrf("Sent %s to topic %s at %s.\n", render.Count(sent, "price"), kafka.Topic, strings.Join(kafka.Brokers, ", "))
 	return nil
 }

@@ -2,11 +2,13 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tailwatch/tailwatch/capital"
+	"github.com/tailwatch/tailwatch/internal/report"
 	"github.com/tailwatch/tailwatch/internal/validation"
 )
 
@@ -20,10 +22,11 @@ type judgeFlags struct {
 	validation.Judging
 	failOn string
 	json   bool
+	html   *string
 }
 
 func addJudgeFlags(cmd *cobra.Command) *judgeFlags {
-	f := new(judgeFlags)
+	f := &judgeFlags{html: addHTMLFlag(cmd)}
 	cmd.Flags().IntVar(&f.Lags, "lags", 5, "the `number` of lags in the multilevel test")
 	cmd.Flags().StringVar(&f.RankBy, "rank-by", "quantile", "the `loss` to rank by: quantile, fz0 (VaR and ES together) or expectile")
 	cmd.Flags().StringVar(&f.failOn, "fail-on", "", "exit with 3 if any result is in this `zone` or a worse one: yellow or red")
@@ -33,7 +36,7 @@ func addJudgeFlags(cmd *cobra.Command) *judgeFlags {
 }
 
 func (f *judgeFlags) check() error {
-	f.Brief = !f.json
+	f.Brief = !f.json && *f.html == ""
 	switch {
 	case !(f.Exposure >= 0 && f.Exposure <= 1e100):
 		return usagef("--exposure is %g: give the position's size above 0, and its side with --side", f.Exposure)
@@ -47,11 +50,16 @@ func (f *judgeFlags) check() error {
 	return nil
 }
 
-// report prints results, and then applies --fail-on.
-func (f *judgeFlags) report(cmd *cobra.Command, results []*validation.Result) (err error) {
-	if f.json {
+// report writes results, and then applies --fail-on. Standard output may be taken already.
+func (f *judgeFlags) report(cmd *cobra.Command, input string, results []*validation.Result, taken bool) error {
+	printed, err := writeReport(cmd, *f.html, input, func(w io.Writer, origin report.Origin) error {
+		return report.Backtest(w, results, f.RankBy, origin)
+	})
+	switch {
+	case err != nil || printed || taken:
+	case f.json:
 		err = writeJSON(cmd.OutOrStdout(), map[string]any{"results": results})
-	} else {
+	default:
 		err = validation.WriteText(cmd.OutOrStdout(), results, f.RankBy)
 	}
 	if err != nil {

@@ -81,7 +81,7 @@ func (f *powerFlags) run(cmd *cobra.Command, _ []string) error {
 	}
 	rows := [][]string{{"  test", "size", "power", "no value"}}
 	for _, r := range rates {
-		rows = append(rows, []string{"  " + r.Test, decimals(r.Size, 3), decimals(r.Power, 3), decimals(r.Undefined, 3)})
+		rows = append(rows, []string{"  " + r.Test, render.Decimals(r.Size, 3), render.Decimals(r.Power, 3), render.Decimals(r.Undefined, 3)})
 	}
 	_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s at %s of %s, against %s\n%s\nShares of %s in which a test rejects at %s, each within about %.2f.\n",
 		render.Count(f.Days, "day"), render.Level(f.Levels[0]), f.Process.Summary, f.wrong(), render.Table("lrrr", rows),

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"errors"
 	"io"
+	"iter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -27,11 +28,7 @@ order, like a topic, so it can hold corrections.`,
 	files := addFileFlags(cmd)
 	addConfigFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
-		var overrides []config.Override
-		if files.input != "" {
-			overrides = append(overrides, config.Override{Source: "--input", Key: "defaults.input", Value: files.input})
-		}
-		cfg, err := loadConfig(cmd, overrides...)
+		cfg, err := loadConfig(cmd, files.overrides()...)
 		if err != nil {
 			return err
 		}
@@ -44,10 +41,10 @@ order, like a topic, so it can hold corrections.`,
 	return cmd
 }
 
-func printEvents(cmd *cobra.Command, cfg *config.Config, messages []pricefile.Message) error {
+func printEvents(cmd *cobra.Command, cfg *config.Config, messages iter.Seq[pricefile.Message]) error {
 	written := &countingWriter{Writer: cmd.OutOrStdout()}
 	out := bufio.NewWriter(written)
-	if err := errors.Join(replay.Run(cmd.Context(), cfg, messages, time.Now(), out), out.Flush()); err != nil {
+	if err := errors.Join(replay.Stream(cmd.Context(), cfg, messages, time.Now(), out), out.Flush()); err != nil {
 		return err
 	}
 	if written.bytes == 0 {

@@ -10,13 +10,16 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/nats-io/nats.go"
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/tailwatch/tailwatch/internal/board"
 	"github.com/tailwatch/tailwatch/internal/config"
 	"github.com/tailwatch/tailwatch/internal/embedded"
+	"github.com/tailwatch/tailwatch/internal/natsconn"
 	"github.com/tailwatch/tailwatch/internal/service"
 	"github.com/tailwatch/tailwatch/internal/web"
 )
@@ -72,13 +75,13 @@ func (f *serveFlags) run(cmd *cobra.Command, _ []string) error {
 		log.Info("running an embedded Kafka broker", "address", kafka.Addr(), "data_dir", f.dataDir)
 	}
 	if f.embeddedNATS != "" {
-		nats, err := embedded.StartNATS(embedded.NATSOptions{Listen: f.embeddedNATS, Dir: filepath.Join(f.dataDir, "nats")})
+		server, err := embedded.StartNATS(embedded.NATSOptions{Listen: f.embeddedNATS, Dir: filepath.Join(f.dataDir, "nats")})
 		if err != nil {
 			return fmt.Errorf("--embedded-nats: %w", err)
 		}
-		defer nats.Close()
-		cfg.NATS.URL = nats.URL()
-		log.Info("running an embedded NATS server", "url", nats.URL(), "data_dir", f.dataDir)
+		defer server.Close()
+		cfg.NATS.URL = server.URL()
+		log.Info("running an embedded NATS server", "url", server.URL(), "data_dir", f.dataDir)
 	}
 
 	log.Info("starting", "version", buildVersion(), "kafka", strings.Join(cfg.Kafka.Brokers, ","), "topic", cfg.Kafka.Topic,
@@ -127,9 +130,18 @@ func runMonitor(ctx context.Context, listener net.Listener, options service.Opti
 	options.Registerer = registry
 	monitor := service.New(options)
 
+	// A connection of its own, so that no reader can hold up a batch.
+	js, err := natsconn.Connect(options.Config.NATS.URL, nats.RetryOnFailedConnect(true))
+	if err != nil {
+		return err
+	}
+	defer js.Conn().Close()
+	site := web.Site{Metrics: registry, Ready: monitor.Ready, Board: board.New(js, options.Config), Kafka: options.Config.Kafka}
+
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return monitor.Run(ctx) })
-	group.Go(func() error { return web.Serve(ctx, listener, web.Handler(registry, monitor.Ready)) })
+	group.Go(func() error { site.Board.Run(ctx); return nil })
+	group.Go(func() error { return web.Serve(ctx, listener, site.Handler()) })
 	return group.Wait()
 }
 

@@ -125,7 +125,7 @@ func forecastTable(d admin.Detail) string {
 		if x == nil {
 			x = new(math.NaN())
 		}
-		return fitFigure(*x, 5)
+		return render.Digits(*x, 5)
 	}
 	rows := [][]string{{"model", "side", "level", "VaR", "ES", ""}}
 	for _, f := range d.Forecasts {

@@ -3,6 +3,7 @@ package admin
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/tailwatch/tailwatch/capital"
 	"github.com/tailwatch/tailwatch/events"
@@ -127,6 +128,7 @@ func (s *State) Show(ctx context.Context, name string) (Detail, error) {
 	}
 	if charge != nil {
 		detail.Exposure, detail.Charge = charge.Exposure, charge.Charge
+		detail.Models = append([]string{charge.Model}, slices.DeleteFunc(slices.Clone(detail.Models), func(name string) bool { return name == charge.Model })...)
 	}
 	return detail, nil
 }

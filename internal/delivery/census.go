@@ -2,15 +2,10 @@ package delivery
 
 import (
 	"sync"
-	"time"
 
 	"github.com/tailwatch/tailwatch/internal/config"
 	"github.com/tailwatch/tailwatch/internal/store"
 )
-
-// overdueAfter runs from the start of the day that a price is for to noon UTC on
-// the next, by when every market's close has had hours to arrive.
-const overdueAfter = 36 * time.Hour
 
 // census follows the summaries of all heads, whichever monitor writes them. It
 // lags a little, so it only points out series whose heads are then read.
@@ -44,7 +39,7 @@ func (c *census) see(name string, summary *store.Summary) {
 		e = entry{Summary: *summary, isSeries: summary.Fingerprint != 0}
 		e.suspect = e.isSeries && summary.Fingerprint != settings.Fingerprint()
 		if summary.Days > 0 {
-			e.overdue = settings.TradingDays().Due(summary.LastDate).Time().Add(overdueAfter).Unix()
+			e.overdue = settings.OverdueFrom(summary.LastDate).Unix()
 		}
 	}
 	c.mu.Lock()

@@ -12,7 +12,7 @@ import (
 )
 
 // Inspect opens a series to be read, as it was built: it is never rebuilt.
-// Settings supplies only what the series does not store, such as its currency.
+// Settings supplies only what the series does not store, such as its calendar.
 func Inspect(data []byte, settings Settings, archive Archive) (*Series, error) {
 	var stored head
 	if err := codec.Decode(data, &stored); err != nil {
@@ -21,6 +21,7 @@ func Inspect(data []byte, settings Settings, archive Archive) (*Series, error) {
 	if err := stored.checkPlan(); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
 	}
+	settings.Capital.Multipliers, settings.Capital.SpecificRisk, settings.Currency = stored.Pricing.Multipliers, stored.Pricing.SpecificRisk, stored.Pricing.Currency
 	s := &Series{settings: stored.Plan.applyTo(settings), head: stored, history: history{archive: archive}}
 	if err := s.restore(); err != nil {
 		return nil, err

@@ -24,6 +24,9 @@ type head struct {
 	Levels  []float64 `cbor:"10,keyasint,omitempty"`
 	Waiting []waiting `cbor:"11,keyasint,omitempty"`
 
+	// Pricing is that of the settings at the last Save, for readers who have none.
+	Pricing pricing `cbor:"17,keyasint,omitzero"`
+
 	// The rest is about what was published, so a correction does not rewind it.
 
 	// Live is unset while the series is being backfilled.
@@ -33,6 +36,13 @@ type head struct {
 	OverLimit       bool             `cbor:"14,keyasint,omitempty"`
 	Ineligible      bool             `cbor:"15,keyasint,omitempty"`
 	AttributionZone string           `cbor:"16,keyasint,omitempty"`
+}
+
+// pricing is the part of Settings that turns results into a charge, and rebuilds nothing.
+type pricing struct {
+	Multipliers  []float64 `cbor:"1,keyasint,omitempty"`
+	SpecificRisk float64   `cbor:"2,keyasint,omitempty"`
+	Currency     string    `cbor:"3,keyasint,omitempty"`
 }
 
 // Snapshot is what to store for a series. Pages must be stored before Head, and
@@ -51,6 +61,7 @@ type Snapshot struct {
 func (s *Series) Save() Snapshot {
 	h, stored := &s.history, s.head
 	stored.Tally, stored.LastPage = s.storedTally(), h.lastID()
+	stored.Pricing = pricing{s.settings.Capital.Multipliers, s.settings.Capital.SpecificRisk, s.settings.Currency}
 	snapshot := Snapshot{Head: codec.Encode(stored), Pages: h.unsaved, Superseded: h.superseded, Summary: s.summary()}
 	if h.digestStale {
 		snapshot.Digest = codec.Encode(digest{Index: h.index, Returns: h.digestReturns})

@@ -3,6 +3,7 @@ package engine
 import (
 	"math"
 	"slices"
+	"time"
 
 	"github.com/tailwatch/tailwatch/capital"
 	"github.com/tailwatch/tailwatch/events"
@@ -27,6 +28,12 @@ type Summary struct {
 	VaR      *float64 `json:"var,omitempty"`
 	ES       *float64 `json:"es,omitempty"`
 	Charge   *float64 `json:"charge,omitempty"`
+}
+
+// OverdueFrom is noon UTC after the next trading day, by when every market's close
+// has had hours to arrive.
+func (s Settings) OverdueFrom(last market.Date) time.Time {
+	return s.TradingDays().Due(last).Time().Add(36 * time.Hour)
 }
 
 func (s *Series) summary() Summary {
@@ -143,7 +150,8 @@ func (s *Series) recount(d day, standing []figures, slots []slot) HistoryDay {
 	for _, fit := range d.Fits {
 		if own := s.plan.ownModels(); fit.Model >= 0 && fit.Model < len(own) {
 			record.Refits = append(record.Refits, events.Refit{
-				Model: own[fit.Model], Side: fit.Side, Level: fit.Level, Converged: fit.Converged, Parameters: fit.Parameters, Reason: fit.Reason,
+				Model: own[fit.Model], Side: fit.Side, Level: fit.Level, Converged: fit.Converged, Parameters: fit.Parameters,
+				Observations: fit.Observations, Reason: fit.Reason,
 			})
 		}
 	}

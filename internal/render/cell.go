@@ -1,6 +1,8 @@
 package render
 
 import (
+	"fmt"
+	"math"
 	"strconv"
 	"strings"
 )
@@ -35,3 +37,22 @@ func Number(x float64) string {
 
 // Level writes a confidence level as a percentage.
 func Level(level float64) string { return strconv.FormatFloat(100*level, 'g', 10, 64) + "%" }
+
+// Digits writes so many significant ones, with room for a sign, and an undefined figure as a dash.
+func Digits(x float64, digits int) string {
+	switch {
+	case math.IsNaN(x):
+		return " -"
+	case math.Abs(x) >= math.Pow10(digits-1) && math.Abs(x) < 1e15: // money reads badly with an exponent
+		return fmt.Sprintf("% .0f", x)
+	}
+	return fmt.Sprintf("% #.*g", digits, x)
+}
+
+// Decimals writes so many places, and an undefined figure as a dash.
+func Decimals(x float64, places int) string {
+	if math.IsNaN(x) {
+		return "-"
+	}
+	return strconv.FormatFloat(x, 'f', places, 64)
+}

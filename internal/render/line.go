@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -31,6 +32,13 @@ func Line(e events.Event) string {
 		header.Date, padded(header.Series, seriesColumns), padded(string(e.Kind()), kindColumns), Text(describe(e.Data)))
 	return strings.TrimRight(line, " ")
 }
+
+// Describe is what a Line says after the kind, with dots in place of its padding.
+func Describe(data events.Data) string {
+	return betweenColumns.ReplaceAllString(beforeFigure.ReplaceAllString(strings.TrimSpace(Text(describe(data))), "$1 "), " · ")
+}
+
+var beforeFigure, betweenColumns = regexp.MustCompile(`(loss|VaR|, ES) {2,}`), regexp.MustCompile(` {2,}`)
 
 func describe(data events.Data) string {
 	switch d := data.(type) {
@@ -177,8 +185,10 @@ func about(model string, side market.Side) string {
 	return padded(model, modelColumns) + "  " + padded(string(side), sideColumns) + "  "
 }
 
-// figures writes log returns as percentages, P&L as money, and what is in a unit
+// Figure writes log returns as percentages, P&L as money, and what is in a unit
 // of the user's own as it is.
+func Figure(input string, value *float64) string { return figures(input)(value) }
+
 func figures(input string) func(*float64) string {
 	return func(value *float64) string {
 		switch {

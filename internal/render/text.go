@@ -90,3 +90,6 @@ func OrDash[Value any](value *Value) string {
 	}
 	return fmt.Sprint(*value)
 }
+
+// Whole writes a count with thousands marks.
+func Whole(n int) string { return withThousands(strconv.Itoa(n)) }

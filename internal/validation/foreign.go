@@ -24,7 +24,7 @@ func TrackOf(f *pricefile.Forecasts, horizon int) (t *Track, leftOut int) {
 			t.Dates = append(t.Dates, day.Date)
 		}
 	}
-	if t.dropUndefined(); f.Desk && hasVaR && horizon == 1 { // the rules for desks are for one day
+	if t.DropUndefined(); f.Desk && hasVaR && horizon == 1 { // the rules for desks are for one day
 		t.Input = engine.PnL
 		t.takeDesk(f.Days)
 	}

@@ -54,7 +54,7 @@ func (r Rolling) Roll(ctx context.Context, series pricefile.Series, model estima
 		return ctx.Err()
 	})
 	for _, track := range tracks {
-		track.dropUndefined()
+		track.DropUndefined()
 	}
 	return tracks, err
 }
@@ -108,8 +108,8 @@ func (t *Track) add(loss float64, o estimators.Outlook) {
 	}
 }
 
-// dropUndefined removes the figures that the model does not give on every day.
-func (t *Track) dropUndefined() {
+// DropUndefined removes the figures that the model does not give on every day.
+func (t *Track) DropUndefined() {
 	for _, column := range []*[]float64{&t.VaR, &t.ES, &t.Expectile, &t.Sigma} {
 		if slices.ContainsFunc(*column, math.IsNaN) {
 			*column = nil

@@ -1,24 +1,22 @@
-package main
+package fitting
 
 import (
-	"bufio"
 	"fmt"
-	"math"
 
 	"github.com/tailwatch/tailwatch/internal/diagnose"
 	"github.com/tailwatch/tailwatch/internal/render"
 )
 
 // diagnostics describes a fit's residuals, or the returns if it has none.
-func (r fitResult) diagnostics() (of string, summary diagnose.Summary) {
-	if r.Residuals != nil {
-		return "residuals", diagnose.Describe(r.Residuals)
+func (f Fit) diagnostics(returns []float64) (of string, summary diagnose.Summary) {
+	if f.Residuals != nil {
+		return "residuals", diagnose.Describe(f.Residuals)
 	}
-	return "returns", diagnose.Describe(r.returns[len(r.returns)-r.Observations:])
+	return "returns", diagnose.Describe(returns[len(returns)-f.Observations:])
 }
 
-// writeDiagnostics prints a column for the returns, and one for each model's residuals.
-func writeDiagnostics(w *bufio.Writer, results []fitResult) {
+// Diagnostics is a table with a column for the returns, and one for each model's residuals.
+func (s Series) Diagnostics() [][]string {
 	rows := [][]string{
 		{""},
 		{"mean"},
@@ -31,34 +29,22 @@ func writeDiagnostics(w *bufio.Writer, results []fitResult) {
 		{"Hill's xi, long"},
 		{"Hill's xi, short"},
 	}
-	align := "l"
 	add := func(name string, s diagnose.Summary) {
-		align += "r"
 		for i, cell := range []string{
-			name, fitFigure(s.Mean, 3), fitFigure(s.Deviation, 3), decimals(s.Skewness, 2), decimals(s.ExcessKurtosis, 2),
+			name, render.Digits(s.Mean, 3), render.Digits(s.Deviation, 3), render.Decimals(s.Skewness, 2), render.Decimals(s.ExcessKurtosis, 2),
 			render.PValue(s.JarqueBera.PValue), render.PValue(s.LjungBox.PValue), render.PValue(s.LjungBoxSquares.PValue),
-			decimals(s.HillLong, 3), decimals(s.HillShort, 3),
+			render.Decimals(s.HillLong, 3), render.Decimals(s.HillShort, 3),
 		} {
 			rows[i] = append(rows[i], cell)
 		}
 	}
-	add("returns", diagnose.Describe(results[0].returns))
-	for i, result := range results {
-		if result.Residuals != nil && (i == 0 || results[i-1].model != result.model) {
-			add(result.model, diagnose.Describe(result.Residuals))
+	add("returns", diagnose.Describe(s.Returns))
+	for i, result := range s.Fits {
+		if result.Residuals != nil && (i == 0 || s.Fits[i-1].Model != result.Model) {
+			add(result.Model, diagnose.Describe(result.Residuals))
 		}
 	}
-	for _, row := range rows {
-		row[0] = "  " + row[0]
-	}
-	fmt.Fprintf(w, "%s: the returns, and each model's standardised residuals\n%s\n", render.Text(results[0].series), render.Table(align, rows))
-}
-
-func decimals(x float64, places int) string {
-	if math.IsNaN(x) {
-		return "-"
-	}
-	return fmt.Sprintf("%.*f", places, x)
+	return rows
 }
 
 type diagnosticsJSON struct {
@@ -80,8 +66,8 @@ type testJSON struct {
 	PValue    *float64 `json:"p_value"`
 }
 
-func (r fitResult) diagnosticsForJSON() diagnosticsJSON {
-	of, s := r.diagnostics()
+func (f Fit) diagnosticsForJSON(returns []float64) diagnosticsJSON {
+	of, s := f.diagnostics(returns)
 	out := diagnosticsJSON{Of: of}
 	figure := func(x float64) *float64 {
 		if finiteOrNull(x) == nil {

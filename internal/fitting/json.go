@@ -1,9 +1,8 @@
-package main
+package fitting
 
 import (
 	"encoding/json"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 
@@ -41,32 +40,34 @@ type fitForecastJSON struct {
 	Reason      string      `json:"reason,omitempty"`
 }
 
-func writeFitsJSON(w io.Writer, results []fitResult) error {
-	converted := make([]fitJSON, len(results))
-	for i, result := range results {
-		converted[i] = result.forJSON()
+// Results returns what `fit --json` lists, an entry for each fit.
+func Results(all []Series) (results []any) {
+	for _, series := range all {
+		for _, fit := range series.Fits {
+			results = append(results, fit.forJSON(series))
+		}
 	}
-	return writeJSON(w, map[string]any{"results": converted})
+	return results
 }
 
-func (r fitResult) forJSON() fitJSON {
+func (f Fit) forJSON(series Series) fitJSON {
 	out := fitJSON{
-		Series: r.series, Model: r.model, Side: r.Side, Level: r.Level,
-		Observations: r.Observations, Converged: r.Converged, Reason: r.Reason,
-		LogLikelihood: finiteOrNull(r.LogLikelihood), Objective: finiteOrNull(r.Objective),
-		AIC: finiteOrNull(r.AIC), Persistence: finiteOrNull(r.Persistence), Diagnostics: r.diagnosticsForJSON(),
-		Parameters: r.Parameters, StdErrors: r.named(r.StdErrors), RobustStdErrors: r.named(r.RobustStdErrors),
+		Series: series.Name, Model: f.Model, Side: f.Side, Level: f.Level,
+		Observations: f.Observations, Converged: f.Converged, Reason: f.Reason,
+		LogLikelihood: finiteOrNull(f.LogLikelihood), Objective: finiteOrNull(f.Objective),
+		AIC: finiteOrNull(f.AIC), Persistence: finiteOrNull(f.Persistence), Diagnostics: f.diagnosticsForJSON(series.Returns),
+		Parameters: f.Parameters, StdErrors: f.named(f.StdErrors), RobustStdErrors: f.named(f.RobustStdErrors),
 	}
-	if slices.ContainsFunc(slices.Concat(r.StdErrors, r.RobustStdErrors), func(x float64) bool { return finiteOrNull(x) == nil }) {
+	if slices.ContainsFunc(slices.Concat(f.StdErrors, f.RobustStdErrors), func(x float64) bool { return finiteOrNull(x) == nil }) {
 		out.Reason = "a standard error is null where the method defines none, or the data do not determine it"
 	}
-	for _, f := range r.forecasts {
+	for _, next := range f.Forecasts {
 		forecast := fitForecastJSON{
-			Side: f.side, Level: f.level, Fallback: f.Fallback,
-			VaR: finiteOrNull(f.VaR), ES: finiteOrNull(f.ES), Expectile: finiteOrNull(f.Expectile),
+			Side: next.Side, Level: next.Level, Fallback: next.Fallback,
+			VaR: finiteOrNull(next.VaR), ES: finiteOrNull(next.ES), Expectile: finiteOrNull(next.Expectile),
 		}
-		if f.interval != nil {
-			forecast.VaRInterval = []float64{f.interval.Low, f.interval.High}
+		if next.Interval != nil {
+			forecast.VaRInterval = []float64{next.Interval.Low, next.Interval.High}
 		}
 		if forecast.VaR == nil || forecast.Expectile == nil {
 			forecast.Reason = "a figure is null where the model does not forecast it"
@@ -77,10 +78,10 @@ func (r fitResult) forJSON() fitJSON {
 }
 
 // named gives figures the names of the parameters that they follow.
-func (r fitResult) named(figures []float64) namedFigures {
+func (f Fit) named(figures []float64) namedFigures {
 	var named namedFigures
 	for i, figure := range figures {
-		named = append(named, estimators.Parameter{Name: r.Parameters[i].Name, Value: figure})
+		named = append(named, estimators.Parameter{Name: f.Parameters[i].Name, Value: figure})
 	}
 	return named
 }
