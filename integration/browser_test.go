@@ -69,7 +69,7 @@ func (b browser) do(actions ...chromedp.Action[chromedp.Void]) {
 // await waits for a script's expression to be true, across navigations.
 func (b browser) await(expression string) {
 	b.t.Helper()
-	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(50 * time.Millisecond) {
+	for deadline := time.Now().Add(30 * time.Second); time.Now().Before(deadline); time.Sleep(50 * time.Millisecond) {
 		if holds, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool]("Boolean("+expression+")")); err == nil && holds {
 			return
 		}
@@ -106,7 +106,7 @@ func TestIntegrationDashboardInABrowser(t *testing.T) {
 	b.do(chromedp.Click(chromedp.CSS("#violations tbody a")))
 	b.awaitText("h1", hostile)
 	b.awaitText("#models", "garch-t")
-	b.await(`document.title.includes("<img") && !document.querySelector("main img") && document.querySelector("path.alarm").getBBox().width > 0`)
+	b.await(`document.title.includes("<img") && !document.querySelector("main img") && document.querySelector("path.alarm").getBBox().x > 0`)
 	b.do(chromedp.Focus(chromedp.CSS(".plot")), chromedp.KeyEvent(kb.End))
 	b.awaitText(".tip", "Violation  35.7%")
 

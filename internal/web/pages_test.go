@@ -40,7 +40,7 @@ func TestPages(t *testing.T) {
 	d.requireAll("/series/bare?model=garch-normal&level=0.975&range=1y&events=all", 200, "against garch-normal, long, 97.5%", "per unit of exposure", ">omega<", "is-forecast")
 	d.requireAll("/series/bare?model=care-sav&from=2001-06-01&to=2001-06-01", 200, "Expectile")
 	d.requireAll("/series/bare?from=2030-01-01", 200, "no days in this range")
-	d.requireAll("/series/desk", 200, "against reported", "Eligible", "missing")
+	d.requireAll("/series/desk", 200, "against reported", "Eligible", "the day has no pnl")
 	d.requireAll("/series/young", 200, "5 days")
 	d.requireAll("/series/"+market.Token("<img src=x>"), 404, "no such series")
 	d.requireAll("/?sort=<img+src=x>", 400, "choose from")
