@@ -89,7 +89,10 @@ func TestEncodings(t *testing.T) {
 	windows := strings.ReplaceAll(sample, "\n", "\r\n")
 	little, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(windows)
 	big, _ := unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().String(sample)
-	for name, text := range map[string]string{"CRLF": windows, "mark": "\uFEFF" + sample, "UTF-16LE": little, "UTF-16BE": big} {
+	for name, text := range map[string]string{
+		"CRLF": windows, "mark": "\uFEFF" + sample, "UTF-16LE": little, "UTF-16BE": big,
+		"Windows-1252": "# caf\xe9\n" + sample, "a comment in Windows-1251": "# \xf6\xe5\xed\xfb\n" + sample,
+	} {
 		same(t, name, parse(t, sample), parse(t, text))
 	}
 }

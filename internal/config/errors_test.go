@@ -14,7 +14,7 @@ var refusals = map[string]string{
 	"kafka: {topic: a}\nkafka: {}":                             `line 2: key "kafka" is already set on line 1`,
 	"kafka: {}\n---\nnats: {}":                                 "line 2 starts a second document",
 	"kafka:\n\ttopic: a":                                       "line 2: found character that cannot start any token: indent with spaces",
-	"\n# caf\xe9":                                              "line 2 is not UTF-8",
+	"\nkafka: {topic: \xf6\xe5\xed\xfb}":                       "line 2 is not UTF-8",
 	"- a":                                                      "the configuration is a list",
 	"kafka: a:9092":                                            `line 1: kafka is "a:9092": give it keys`,
 	"kafka: &k {<<: *k}":                                       "<< must name one other section",

@@ -1,7 +1,6 @@
 package config
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -10,11 +9,8 @@ import (
 	"reflect"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 )
 
 const (
@@ -135,18 +131,13 @@ func (d *decoder) resolveRules(c *Config) ([]Rule, error) {
 }
 
 // parseYAML returns the root of the file's one document.
-func parseYAML(text []byte) (*yaml.Node, error) {
-	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), text)
+func parseYAML(raw []byte) (*yaml.Node, error) {
+	text, err := decodeText(raw)
 	if err != nil {
 		return nil, err
 	}
-	for i, line := range bytes.Split(text, []byte("\n")) {
-		if !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
-			return nil, fmt.Errorf("line %d is not UTF-8: save the file as UTF-8", i+1)
-		}
-	}
 	root := &yaml.Node{}
-	for documents := yaml.NewDecoder(bytes.NewReader(text)); ; {
+	for documents := yaml.NewDecoder(strings.NewReader(text)); ; {
 		var document yaml.Node
 		switch err := documents.Decode(&document); {
 		case errors.Is(err, io.EOF):

@@ -1,162 +1,158 @@
 package pricefile
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
-	"maps"
+	"math"
 	"slices"
 
 	"github.com/tailwatch/tailwatch/internal/engine"
+	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
+	"github.com/tailwatch/tailwatch/internal/pricefile/internal/heading"
+	"github.com/tailwatch/tailwatch/internal/pricefile/internal/table"
 	"github.com/tailwatch/tailwatch/market"
 )
 
-// deskLayout says what the columns of a desk's table mean. Absent ones are noColumn.
+// deskLayout says what the columns of a desk's table mean.
 type deskLayout struct {
-	header
-	date, series, level      int
+	*table.Table
+	series, level            int
 	pnl, actual, theoretical int
 	sets                     []*forecastSet
 }
 
-// newDeskLayout returns nil for a table that is not a desk's: one with no P&L, and
-// with prices or no VaR.
-func newDeskLayout(h header, options Options) (*deskLayout, error) {
+// newDeskLayout returns nil for a table that is not a desk's.
+func newDeskLayout(t *table.Table, options Options) (*deskLayout, error) {
 	l := &deskLayout{
-		header: h, date: h.find(dateHeaders), series: h.find(seriesHeaders, deskHeaders), level: h.find([]string{"level"}),
-		pnl: h.find(pnlHeaders), actual: h.find(actualHeaders), theoretical: h.find(theoreticalHeaders),
+		Table: t, series: t.Find(heading.Symbol, heading.Series, heading.Desk), level: t.Find(heading.Level),
+		pnl: t.Find(heading.PnL), actual: t.Find(heading.Actual), theoretical: t.Find(heading.Theoretical),
 	}
-	sets, err := forecastSets(h)
+	sets, err := forecastSets(t)
 	l.sets = slices.DeleteFunc(sets, func(set *forecastSet) bool { return set.model != "" })
-	// "ES" alone is also a ticker.
-	hasVaR := slices.ContainsFunc(l.sets, func(set *forecastSet) bool { return set.valueAtRisk != noColumn })
-	onlyVaR := hasVaR && h.find(adjustedHeaders, closeHeaders, returnHeaders) == noColumn && len(h.others(l.read()...)) == 0
-	if options.Input != engine.PnL && (options.Input != "" || options.Column != "" || max(l.pnl, l.actual, l.theoretical) == noColumn && !onlyVaR) {
+	if options.Input != engine.PnL && (options.Input != "" || options.Column != "" || !l.looksLikeDesk()) {
 		return nil, nil //nolint:nilnil // another kind of table is no error
 	}
-	if options.Column != "" {
-		l.pnl, err = h.named(options.Column)
-	} else if others := h.others(l.read()...); max(l.pnl, l.actual, l.theoretical) == noColumn && !hasVaR && len(others) == 1 {
-		l.pnl = others[0]
-	}
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
-	case l.date == noColumn:
-		return nil, errors.New(`the header has no "date", which a desk's figures need`)
-	case max(l.pnl, l.actual, l.theoretical) == noColumn && !hasVaR:
-		return nil, errors.New(`the header has no "pnl" or "var": name the column of P&L with --column`)
 	}
-	return l, h.checkUnique(l.read())
+	if err := l.findPnL(options.Column); err != nil {
+		return nil, err
+	}
+	if t.Date == none {
+		return nil, errors.New(`the header has no "date", which a desk's figures need`)
+	}
+	return l, t.CheckUnique(l.read())
 }
 
-func (l *deskLayout) read() []int {
-	columns := []int{l.date, l.series, l.level, l.pnl, l.actual, l.theoretical}
+func (l *deskLayout) hasPnL() bool { return max(l.pnl, l.actual, l.theoretical) != none }
+
+func (l *deskLayout) hasVaR() bool {
+	return slices.ContainsFunc(l.sets, func(set *forecastSet) bool { return set.valueAtRisk != none })
+}
+
+// unread lists the columns of numbers that are no figure of a desk.
+func (l *deskLayout) unread() []int {
+	return slices.DeleteFunc(l.Others(l.read()...), func(i int) bool { return l.Columns[i].Kind != cell.Numeric })
+}
+
+// looksLikeDesk bears in mind that PL, ES and VAR are tickers too.
+func (l *deskLayout) looksLikeDesk() bool {
+	if !l.hasPnL() {
+		return l.hasVaR() && l.Find(heading.Adjusted, heading.Close, heading.Return) == none && len(l.unread()) == 0
+	}
+	name := l.Columns[max(l.pnl, l.actual, l.theoretical)].Name
+	return !isTicker(name) || name == "PNL" || len(name) > 3 || l.hasVaR() || len(l.unread()) == 0
+}
+
+func (l *deskLayout) findPnL(column string) error {
+	if column != "" {
+		columns, err := l.Named(column)
+		if err == nil {
+			l.pnl = columns[0]
+		}
+		return err
+	}
+	if l.hasPnL() || l.hasVaR() {
+		return nil
+	}
+	if others := l.unread(); len(others) == 1 && !l.Columns[others[0]].Is(heading.Loss) {
+		l.pnl = others[0]
+		return nil
+	}
+	return errors.New(`the header has no "pnl" or "var": name the column of P&L, with a profit positive, with --column`)
+}
+
+func (l *deskLayout) numbers() []int {
+	columns := []int{l.level, l.pnl, l.actual, l.theoretical}
 	for _, set := range l.sets {
 		columns = append(columns, set.valueAtRisk, set.shortfall)
 	}
-	return slices.DeleteFunc(columns, func(column int) bool { return column == noColumn })
+	return columns
 }
 
-func (f *file) readDesk(l *deskLayout, records records, options Options) (*contents, error) {
-	c := &contents{file: f, unnamed: l.series == noColumn && len(options.Series) == 0 && f.stem == ""}
-	name, empty := cmp.Or(append(slices.Clone(options.Series), "")[0], f.stem, "stdin"), 0
-	for {
-		cells, line, err := records.next()
-		if err != nil {
-			return nil, err
-		} else if cells == nil {
-			break
-		}
-		price, err := l.price(cells, name)
-		if err != nil {
-			return nil, f.failAt(line, err)
-		}
-		if !price.OfDesk() {
-			empty++
-			continue
-		}
-		c.rows = append(c.rows, row{price, f, line})
-	}
-	c.format = "CSV with a desk's figures in " + l.list(l.read()...)
-	if ignored := l.others(l.read()...); len(ignored) > 0 {
-		c.format += ", ignoring " + l.list(ignored...)
-	}
-	c.remark(empty, "empty row", "skipped")
-	return c, c.settleDeskSigns()
+func (l *deskLayout) read() []int {
+	return slices.DeleteFunc(append([]int{l.Date, l.series}, l.numbers()...), func(column int) bool { return column == none })
 }
 
-func (l *deskLayout) price(cells []string, series string) (price market.Price, err error) {
-	if len(cells) != len(l.names) {
-		return price, fmt.Errorf("it has %d fields, not %d as the header has: mend or remove the line", len(cells), len(l.names))
-	}
-	if price.Series = series; l.series != noColumn {
-		price.Series = cells[l.series]
-	}
-	price.Date, err = market.ParseDate(cells[l.date])
-	number := func(column int) *float64 {
-		value, failed := (&table{layout: &layout{header: l.header}}).number(cells, column)
-		err = cmp.Or(err, failed)
-		return value
-	}
-	price.PnL, price.PnLActual, price.PnLTheoretical = number(l.pnl), number(l.actual), number(l.theoretical)
-	for _, set := range l.sets {
-		level := cmp.Or(set.level, *cmp.Or(number(l.level), new(0.99)))
-		for figures, column := range map[*market.ByLevel]int{&price.VaR: set.valueAtRisk, &price.ES: set.shortfall} {
-			if figure := number(column); figure != nil && *figures == nil {
-				*figures = market.ByLevel{level: *figure}
-			} else if figure != nil {
-				(*figures)[level] = *figure
-			}
-		}
-	}
-	return price, err
+// deskReader turns the rows of a desk's table into messages.
+type deskReader struct {
+	*deskLayout
+	into  *contents
+	name  string
+	signs signs
+	empty int
 }
 
-// settleDeskSigns makes every forecast positive, and then checks the messages.
-func (c *contents) settleDeskSigns() error {
-	var signs signs
-	for _, r := range c.rows {
-		for _, figures := range []market.ByLevel{r.VaR, r.ES} {
-			for level, figure := range figures {
-				signs.note(figure, r.line)
-				figures[level] = max(figure, 0-figure)
-			}
-		}
-		if err := r.Check(); err != nil {
-			return r.fail(err)
-		}
+func (c *contents) readDesk(l *deskLayout) error {
+	name, unnamed := c.file.onlySeries()
+	r := deskReader{deskLayout: l, into: c, name: name}
+	if err := l.Scan([]int{l.Date}, l.numbers(), r.add); err != nil {
+		return err
 	}
-	negative, err := signs.allNegative(c.file)
+	c.unnamed, c.file.intraday, c.remarks = unnamed && l.series == none, l.IsIntraday(), l.Remarks()
+	c.format = l.Format() + " with a desk's figures in " + l.List(l.read()...) + ignoring(l.Table, l.read())
+	c.remark(r.empty, "empty row", "skipped")
+	negative, err := r.signs.allNegative()
 	if negative {
 		c.remarks = append(c.remarks, asNegative)
 	}
 	return err
 }
 
-// mergeDesk lays a later row's desk fields over an earlier one's, and reports
-// whether they agree wherever both have a figure.
-func mergeDesk(earlier, later row) (merged row, agree bool) {
-	merged, agree = later, true
-	figure := func(old, given *float64) *float64 {
-		agree = agree && (old == nil || given == nil || *old == *given)
-		return cmp.Or(given, old)
+func (r *deskReader) add(cells *table.Row) error {
+	figures := [...]float64{cells.Number(r.pnl), cells.Number(r.actual), cells.Number(r.theoretical)}
+	price := market.Price{Series: r.name, Date: cells.Date(r.Date), PnL: present(&figures[0]), PnLActual: present(&figures[1]), PnLTheoretical: present(&figures[2])}
+	if r.series != none {
+		price.Series = cells.Name(r.series)
 	}
-	byLevel := func(old, given market.ByLevel) market.ByLevel {
-		if len(old) == 0 {
-			return given
-		}
-		all := maps.Clone(old)
-		for level, value := range given {
-			if before, had := old[level]; had && before != value {
-				agree = false
-			}
-			all[level] = value
-		}
-		return all
+	signs := r.signs
+	for _, set := range r.sets {
+		level := set.levelOf(cells, r.level, 0)
+		price.VaR = withForecast(price.VaR, level, cells, set.valueAtRisk, &signs)
+		price.ES = withForecast(price.ES, level, cells, set.shortfall, &signs)
 	}
-	merged.PnL, merged.PnLActual = figure(earlier.PnL, later.PnL), figure(earlier.PnLActual, later.PnLActual)
-	merged.PnLTheoretical = figure(earlier.PnLTheoretical, later.PnLTheoretical)
-	merged.VaR, merged.ES = byLevel(earlier.VaR, later.VaR), byLevel(earlier.ES, later.ES)
-	return merged, agree
+	if cells.Err != nil {
+		return cells.Err
+	}
+	if !price.OfDesk() {
+		r.empty++
+		return nil
+	}
+	if err := price.Check(); err != nil {
+		return err
+	}
+	r.signs, r.into.rows = signs, append(r.into.rows, r.into.pack(&price, cells.Line))
+	return nil
+}
+
+// withForecast adds a cell as a positive loss, and notes the sign that it had.
+func withForecast(figures market.ByLevel, level float64, cells *table.Row, column int, signs *signs) market.ByLevel {
+	figure := cells.Number(column)
+	if math.IsNaN(figure) {
+		return figures
+	}
+	if other, had := figures[level]; had && other != math.Abs(figure) && cells.Err == nil {
+		cells.Err = errors.New("two columns give different forecasts at one level: head each with its own level, as in var_0.975")
+	}
+	signs.note(figure, cells.Line)
+	return withLevel(figures, level, math.Abs(figure))
 }

@@ -1,122 +1,146 @@
 package pricefile
 
 import (
-	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/tailwatch/tailwatch/internal/pricefile/internal/source"
+	"github.com/tailwatch/tailwatch/internal/pricefile/internal/table"
+	"github.com/tailwatch/tailwatch/internal/render"
 )
 
 const stdinPath = "-"
 
-// file is an opened file, as UTF-8.
+// file is an opened file, with the options that it is read under.
 type file struct {
-	name      string // as errors and notes call it
-	stem      string // the name of a series that nothing else names; "" for standard input
-	text      []byte
-	jsonLines bool
+	Options
+	name   string // as errors and notes call it
+	stem   string // the name of a series that nothing else names; "" for standard input
+	source *source.File
+	tables table.Options
+	// hasMessages is set for JSON whose records are price messages, and not a table's rows.
+	hasMessages bool
+	// intraday is set once a table is seen to have several times of day on a date.
+	intraday bool
 }
 
-func (f *file) fail(err error) error { return fmt.Errorf("%s: %w", f.name, err) }
-
-func (f *file) failAt(line int, err error) error {
-	return fmt.Errorf("%s, line %d: %w", f.name, line, err)
-}
-
-func openAll(paths []string, options Options) ([]*file, error) {
-	files := make([]*file, len(paths))
-	for i, path := range paths {
-		if path == stdinPath && slices.Contains(paths[:i], stdinPath) {
-			return nil, errors.New(`standard input can be read only once: give "-" once`)
-		}
-		var err error
-		if files[i], err = open(path, options.Stdin); err != nil {
-			return nil, err
-		}
-	}
-	return files, nil
-}
-
-func open(path string, stdin io.Reader) (*file, error) {
-	f := &file{name: "standard input"}
-	extension := filepath.Ext(path)
-	var raw []byte
-	var err error
-	if path == stdinPath {
-		raw, err = io.ReadAll(stdin)
-	} else {
-		f.name, f.stem = path, strings.TrimSuffix(filepath.Base(path), extension)
-		raw, err = os.ReadFile(path)
-	}
+func (f *file) fail(err error) error {
 	if cause, ok := errors.AsType[*fs.PathError](err); ok {
 		err = cause.Err
 	}
+	if strings.HasPrefix(err.Error(), "line ") {
+		return fmt.Errorf("%s, %w", f.name, err)
+	}
+	return fmt.Errorf("%s: %w", f.name, err)
+}
+
+func (f *file) failAt(line int, err error) error { return f.fail(source.AtLine(line, err)) }
+
+func (f *file) note(text string) {
+	if f.Notes != nil {
+		fmt.Fprintln(f.Notes, render.Text(f.name+": "+text))
+	}
+}
+
+func open(path string, options Options) (f *file, err error) {
+	f = &file{Options: options, name: "standard input"}
+	if f.tables, err = options.forTables(); err != nil {
+		return nil, err
+	}
+	if path == stdinPath {
+		f.source, err = source.Open(options.Stdin, 0, false)
+	} else {
+		err = f.openPath(path)
+	}
 	if err != nil {
 		return nil, f.fail(err)
 	}
-	if f.text, err = toUTF8(raw); err != nil {
-		return nil, f.fail(err)
-	}
-	start := f.text[:min(len(f.text), 4096)]
-	f.jsonLines = strings.EqualFold(extension, ".jsonl") || strings.EqualFold(extension, ".ndjson") || objectLine.Match(start)
-	if !f.jsonLines && bytes.IndexByte(start, 0) >= 0 || bytes.Contains(start, []byte("{\x00\"\x00")) {
-		return nil, f.fail(errors.New("it is not text, or is UTF-16 with no byte-order mark: save it as UTF-8"))
-	}
+	f.hasMessages = f.holdsMessages()
 	return f, nil
 }
 
-var (
-	// objectLine looks beyond the first line, which may be a damaged message.
-	objectLine     = regexp.MustCompile(`(?m)^\s*\{`)
-	arrayOfObjects = regexp.MustCompile(`^\s*\[\s*\{`)
-)
-
-// toUTF8 follows a byte-order mark, and gives old Mac line ends their line feed.
-func toUTF8(raw []byte) ([]byte, error) {
-	text, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), raw)
-	switch {
-	case err != nil:
-		return nil, err
-	case bytes.HasPrefix(text, []byte("\x1f\x8b")):
-		return nil, errors.New("it is compressed with gzip: unpack it first")
-	case bytes.HasPrefix(text, []byte("PK\x03\x04")):
-		return nil, errors.New("it is a spreadsheet or a zip archive: save it as CSV")
-	case len(bytes.TrimSpace(text)) == 0:
-		return nil, errors.New("it is empty")
-	case bytes.IndexByte(text, '\n') < 0:
-		return bytes.ReplaceAll(text, []byte("\r"), []byte("\n")), nil
+func (f *file) openPath(path string) error {
+	stem, extension := splitName(path)
+	f.name, f.stem = path, norm.NFC.String(stem)
+	opened, err := os.Open(path)
+	if err != nil {
+		return err
 	}
-	return text, nil
+	defer func() { _ = opened.Close() }() // it was only read
+	info, err := opened.Stat()
+	if err == nil {
+		f.source, err = source.Open(opened, info.Size(), extension == ".jsonl" || extension == ".ndjson")
+	}
+	return err
+}
+
+// splitName takes "BRK.B" and ".csv" from "data/BRK.B.CSV.gz".
+func splitName(path string) (stem, extension string) {
+	stem = filepath.Base(path)
+	if packing := filepath.Ext(stem); strings.EqualFold(packing, ".gz") || strings.EqualFold(packing, ".zip") {
+		stem = strings.TrimSuffix(stem, packing)
+		if !slices.Contains([]string{".csv", ".tsv", ".txt", ".dat", ".json", ".jsonl", ".ndjson", ".xlsx"}, strings.ToLower(filepath.Ext(stem))) {
+			return stem, ""
+		}
+	}
+	extension = filepath.Ext(stem)
+	return strings.TrimSuffix(stem, extension), strings.ToLower(extension)
+}
+
+// onlySeries names a series that the file does not.
+func (f *file) onlySeries() (name string, unnamed bool) {
+	if len(f.Series) > 0 {
+		return f.Series[0], false
+	}
+	return cmp.Or(f.stem, "stdin"), f.stem == ""
 }
 
 // read returns all the rows of the chosen series, oldest first.
-func (f *file) read(options Options) (*contents, error) {
-	if arrayOfObjects.Match(f.text) {
-		return nil, f.fail(errors.New("it is a JSON array: write one message a line, as `jq -c '.[]'` does"))
+func (f *file) read(into *store) (*contents, error) {
+	defer f.source.Close()
+	c := &contents{store: into, file: f}
+	into.files = append(into.files, f)
+	read := c.readTable
+	if f.hasMessages {
+		read = c.readMessages
 	}
-	parse := f.readTable
-	if f.jsonLines {
-		parse = f.readMessages
-	}
-	c, err := parse(options)
-	if err != nil {
-		return nil, err
-	}
-	if len(c.rows) == 0 {
-		return nil, f.fail(errors.New("it holds no values"))
-	}
-	if err := c.keepSeries(options.Series); err != nil {
+	if err := read(); err != nil {
 		return nil, f.fail(err)
 	}
-	sortByDate(c.rows)
+	if len(c.rows) == 0 {
+		return nil, f.fail(errors.New(strings.Join(append([]string{table.ErrNoValues.Error()}, c.remarks...), "; ")))
+	}
+	if err := c.keepSeries(); err != nil {
+		return nil, f.fail(err)
+	}
+	c.rows = sortedByDate(c.rows)
 	return c, nil
+}
+
+func (c *contents) readTable() error {
+	t, err := table.Find(c.file.source, c.file.tables)
+	if err != nil {
+		return err
+	}
+	forgetTickers(t)
+	desk, err := newDeskLayout(t, c.file.Options)
+	switch {
+	case err != nil:
+		return source.AtLine(t.HeaderLine, err)
+	case desk != nil:
+		return c.readDesk(desk)
+	}
+	prices, err := newLayout(t, c.file)
+	if err != nil {
+		return source.AtLine(t.HeaderLine, err)
+	}
+	return c.readPrices(prices)
 }

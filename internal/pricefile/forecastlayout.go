@@ -3,104 +3,82 @@ package pricefile
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
+
+	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
+	"github.com/tailwatch/tailwatch/internal/pricefile/internal/heading"
+	"github.com/tailwatch/tailwatch/internal/pricefile/internal/table"
 )
 
-var (
-	pnlHeaders         = []string{"pnl", "pl", "hpl", "pnlhypothetical", "hypotheticalpnl", "hypotheticalpl", "profit", "profitandloss"}
-	actualHeaders      = []string{"pnlactual", "actualpnl", "actualpl", "apl"}
-	theoreticalHeaders = []string{"pnltheoretical", "theoreticalpnl", "risktheoreticalpnl", "rtpl"}
-	lossHeaders        = []string{"loss", "losses"}
-	deskHeaders        = []string{"desk", "book", "portfolio"}
-
-	// forecastHeader matches "var", "ES 97.5%", "var_0.99" and "garch-t_var".
-	forecastHeader = regexp.MustCompile(`^(?:(.+?)[_ .-])??(var|value[_ -]at[_ -]risk|es|cvar|expected[_ -]shortfall|expectile)[_ (-]*([0-9.,]*) ?%?\)?$`)
-)
-
-// forecastSet is the columns of one model at one level. A model or level that
-// their headers do not name is "" or 0.
-type forecastSet struct {
-	model                             string
-	level                             float64
-	valueAtRisk, shortfall, expectile int
-}
-
+// forecastLayout says what the columns of a table of forecasts mean.
 type forecastLayout struct {
-	header
-	date, series, model, level, side int
-	loss, actual, theoretical        int
-	sets                             []*forecastSet
+	*table.Table
+	series, model, level, side int
+	loss, actual, theoretical  int
+	sets                       []*forecastSet
 	// isProfit says that the column of losses has them negative.
 	isProfit, isDesk bool
 	// ownFormat is that of `backtest --forecasts`, whose signs need no guessing.
 	ownFormat bool
 }
 
-func newForecastLayout(h header, column string) (l *forecastLayout, err error) {
+func newForecastLayout(t *table.Table, column string) (l *forecastLayout, err error) {
 	l = &forecastLayout{
-		header: h, date: h.find(dateHeaders), series: h.find(seriesHeaders, deskHeaders),
-		model: h.find([]string{"model"}), level: h.find([]string{"level"}), side: h.find([]string{"side"}),
-		loss: h.find(pnlHeaders, lossHeaders, returnHeaders, actualHeaders), actual: h.find(actualHeaders), theoretical: h.find(theoreticalHeaders),
+		Table: t, series: t.Find(heading.Symbol, heading.Series, heading.Desk),
+		model: t.Find(heading.Model), level: t.Find(heading.Level), side: t.Find(heading.Side),
+		actual: t.Find(heading.Actual), theoretical: t.Find(heading.Theoretical),
 	}
-	if column != "" {
-		if l.loss, err = h.named(column); err != nil {
-			return nil, err
+	if err := l.findLoss(column); err != nil {
+		return nil, err
+	}
+	l.ownFormat = !l.isProfit && l.side != none && len(t.Where(func(c table.Column) bool { return cell.Fold(c.Name) == "violation" })) > 0
+	// For a file with no dates, backtest numbers the days.
+	if l.ownFormat && t.Date != none && cell.IsWhole(t.Sample(t.Date)[0]) && len(t.Sample(t.Date)[0]) < len("YYYYMMDD") {
+		t.ForgetDates()
+	}
+	if l.sets, err = forecastSets(t); err != nil {
+		return nil, err
+	}
+	if len(l.sets) == 0 {
+		return nil, errors.New(`the header has no "var": name the column of forecasts so, or with its level, as in "var_0.99"`)
+	}
+	return l, t.CheckUnique(l.read())
+}
+
+func (l *forecastLayout) findLoss(column string) error {
+	if l.loss = l.Find(heading.PnL, heading.Loss, heading.Return, heading.Actual); column != "" {
+		columns, err := l.Named(column)
+		if err != nil {
+			return err
 		}
+		l.loss = columns[0]
 	}
-	if l.loss == noColumn {
-		return nil, errors.New(`the header has no "pnl", "loss" or "return": name the column so, or pick it with --column`)
+	if l.loss == none {
+		return errors.New(`the header has no "pnl", "loss" or "return": name the column so, or pick it with --column`)
 	}
 	if l.actual == l.loss {
-		l.actual = noColumn
+		l.actual = none
 	}
-	l.isProfit, l.isDesk = !strings.HasPrefix(h.folded[l.loss], "loss"), h.means(l.loss, slices.Concat(pnlHeaders, actualHeaders))
-	l.ownFormat = !l.isProfit && l.side != noColumn && h.find([]string{"violation"}) != noColumn
-	if l.sets, err = forecastSets(h); err == nil && len(l.sets) == 0 {
-		err = errors.New(`the header has no "var": name the column of forecasts so, or with its level, as in "var_0.99"`)
-	}
-	return l, err
+	loss := l.Columns[l.loss]
+	folded := cell.Fold(loss.Name)
+	l.isProfit = !loss.Is(heading.Loss) && (!strings.Contains(folded, "loss") || strings.Contains(folded, "profit") || strings.Contains(folded, "gain"))
+	l.isDesk = loss.Is(heading.PnL, heading.Actual)
+	return nil
 }
 
-func forecastSets(h header) (sets []*forecastSet, err error) {
-	for column, name := range h.names {
-		parts := forecastHeader.FindStringSubmatch(strings.ToLower(name))
-		if parts == nil {
-			continue
-		}
-		level, ok := levelIn(parts[3])
-		if !ok {
-			return nil, fmt.Errorf(`the level in the header %.40q is not clear: write the confidence, as in "var_0.99"`, name)
-		}
-		at := slices.IndexFunc(sets, func(s *forecastSet) bool { return s.model == parts[1] && s.level == level })
-		if at < 0 {
-			at, sets = len(sets), append(sets, &forecastSet{parts[1], level, noColumn, noColumn, noColumn})
-		}
-		place := &sets[at].shortfall
-		if parts[2][0] == 'v' {
-			place = &sets[at].valueAtRisk
-		} else if parts[2] == "expectile" {
-			place = &sets[at].expectile
-		}
-		if *place != noColumn {
-			return nil, fmt.Errorf("the headers %.40q and %.40q mean the same: keep one", h.names[*place], name)
-		}
-		*place = column
+func (l *forecastLayout) forecasts() (columns []int) {
+	for _, set := range l.sets {
+		columns = append(columns, set.columns()...)
 	}
-	return sets, nil
+	return slices.DeleteFunc(columns, func(column int) bool { return column == none })
 }
 
-// levelIn reads "0.975", "97.5", "97,5" and "975" alike, and nothing as 0.
-func levelIn(text string) (level float64, ok bool) {
-	if text == "" {
-		return 0, true
-	}
-	digits := strings.TrimPrefix(strings.NewReplacer(".", "", ",", "").Replace(text), "0")
-	level, err := strconv.ParseFloat("0."+digits, 64)
-	return level, err == nil && level >= 0.8
+func (l *forecastLayout) numbers() []int {
+	return append(l.forecasts(), l.loss, l.actual, l.theoretical, l.level)
 }
+
+func (l *forecastLayout) read() []int { return append(l.numbers(), l.Date, l.series, l.model, l.side) }
 
 // String says which columns are read.
 func (l *forecastLayout) String() string {
@@ -108,13 +86,5 @@ func (l *forecastLayout) String() string {
 	if l.isProfit {
 		what = "profits"
 	}
-	var columns []string
-	for _, set := range l.sets {
-		for _, column := range []int{set.valueAtRisk, set.shortfall, set.expectile} {
-			if column != noColumn {
-				columns = append(columns, l.names[column])
-			}
-		}
-	}
-	return fmt.Sprintf("%s in %q, forecasts in %s", what, l.names[l.loss], list(columns))
+	return fmt.Sprintf("%s with %s in %s, forecasts in %s", l.Format(), what, l.List(l.loss), l.List(l.forecasts()...))
 }

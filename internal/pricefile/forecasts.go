@@ -6,8 +6,15 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
+	"github.com/tailwatch/tailwatch/internal/pricefile/internal/source"
+	"github.com/tailwatch/tailwatch/internal/pricefile/internal/table"
 	"github.com/tailwatch/tailwatch/internal/render"
+	"github.com/tailwatch/tailwatch/internal/suggest"
 	"github.com/tailwatch/tailwatch/market"
 )
 
@@ -34,6 +41,15 @@ type ForecastDay struct {
 	line int
 }
 
+// Judged reports whether a day has a loss and a forecast.
+func (d ForecastDay) Judged() bool {
+	return !math.IsNaN(d.Loss) && (!math.IsNaN(d.VaR) || !math.IsNaN(d.Expectile))
+}
+
+func (d ForecastDay) figures() []float64 {
+	return []float64{d.Loss, d.Actual, d.Theoretical, d.VaR, d.ES, d.Expectile}
+}
+
 // ForecastOptions say what a file does not.
 type ForecastOptions struct {
 	Options
@@ -46,30 +62,21 @@ type ForecastOptions struct {
 // ReadForecasts reads a table of losses and of the forecasts made for them,
 // oldest first.
 func ReadForecasts(path string, options ForecastOptions) ([]*Forecasts, error) {
-	f, err := open(path, options.Stdin)
+	f, err := open(path, options.Options)
 	if err != nil {
 		return nil, err
 	}
-	t := forecastTable{file: f, options: options, index: map[forecastKey]*Forecasts{}}
-	if err := t.read(); err != nil {
-		return nil, err
-	}
-	if err := t.choose(); err != nil {
+	defer f.source.Close()
+	r := forecastReader{file: f, options: options, index: map[forecastKey]*Forecasts{}, models: map[string]string{}}
+	if err := r.read(); err != nil {
 		return nil, f.fail(err)
 	}
-	convention, err := t.settleSigns()
+	convention, err := r.settle()
 	if err != nil {
-		return nil, err
+		return nil, f.fail(err)
 	}
-	for _, forecasts := range t.all {
-		if err := cmp.Or(forecasts.order(f), forecasts.checkUnits(f)); err != nil {
-			return nil, err
-		}
-	}
-	if options.Notes != nil {
-		fmt.Fprintf(options.Notes, "%s: %s; %s; %s\n", render.Text(f.name), render.Count(t.rows, "row"), render.Text(t.String()), convention)
-	}
-	return t.all, nil
+	f.note(strings.Join(append([]string{r.summary(), r.String(), convention}, r.Remarks()...), "; "))
+	return r.all, nil
 }
 
 type forecastKey struct {
@@ -78,136 +85,150 @@ type forecastKey struct {
 	level         float64
 }
 
-type forecastTable struct {
+type forecastReader struct {
 	*forecastLayout
 	file    *file
 	options ForecastOptions
 	rows    int
 	all     []*Forecasts
 	index   map[forecastKey]*Forecasts
+	models  map[string]string
+	// pending has a day for each set, since a row is kept whole or not at all.
+	pending []pendingDay
 }
 
-func (t *forecastTable) read() error {
-	records := t.file.records()
-	cells, line, err := records.next()
+type pendingDay struct {
+	key forecastKey
+	day ForecastDay
+}
+
+func (r *forecastReader) read() error {
+	t, err := table.Find(r.file.source, r.file.tables)
 	if err != nil {
 		return err
 	}
-	h, err := newHeader(cells)
-	if err == nil {
-		t.forecastLayout, err = newForecastLayout(h, t.options.Column)
+	if r.forecastLayout, err = newForecastLayout(t, r.options.Column); err != nil {
+		return source.AtLine(t.HeaderLine, err)
 	}
-	for err == nil {
-		if cells, line, err = records.next(); err != nil || cells == nil {
-			return err
-		}
-		err = t.add(cells, line)
-	}
-	return t.file.failAt(max(line, 1), err)
+	return t.Scan([]int{t.Date}, r.numbers(), r.add)
 }
 
-func (t *forecastTable) add(cells []string, line int) (err error) {
-	if len(cells) != len(t.names) {
-		return fmt.Errorf("it has %d fields, not %d as the header has: mend or remove the line", len(cells), len(t.names))
+func (r *forecastReader) add(cells *table.Row) error {
+	key, err := r.keyOf(cells)
+	if err != nil {
+		return err
 	}
-	text := func(column int) string {
-		if column == noColumn {
-			return ""
-		}
-		return render.FromCell(cells[column])
+	day := ForecastDay{
+		line: cells.Line, Date: cells.Date(r.Date), Loss: cells.Number(r.loss),
+		Actual: key.side.Loss(cells.Number(r.actual)), Theoretical: key.side.Loss(cells.Number(r.theoretical)),
 	}
-	number := func(column int) float64 {
-		value, failed := (&table{layout: &layout{header: t.header}}).number(cells, column)
-		if err = cmp.Or(err, failed); value == nil {
-			return math.NaN()
-		}
-		return *value
-	}
-	key := forecastKey{series: text(t.series), side: cmp.Or(market.Side(fold(text(t.side))), t.options.Side, market.Long)}
-	if key.side != market.Long && key.side != market.Short {
-		return fmt.Errorf("the side is %.40q: write long or short", text(t.side))
-	}
-	day := ForecastDay{line: line, Loss: number(t.loss), Actual: key.side.Loss(number(t.actual)), Theoretical: key.side.Loss(number(t.theoretical))}
-	if t.isProfit {
+	if r.isProfit {
 		day.Loss = key.side.Loss(day.Loss)
 	}
-	if t.rows++; t.dated(cells) {
-		if day.Date, err = market.ParseDate(cells[t.date]); err != nil {
+	r.pending = r.pending[:0]
+	for _, set := range r.sets {
+		key.model, key.level = r.modelName(cmp.Or(set.model, cells.Name(r.model), ReportedModel), cells), set.levelOf(cells, r.level, r.options.Level)
+		day.VaR, day.ES, day.Expectile = cells.Number(set.valueAtRisk), cells.Number(set.shortfall), cells.Number(set.expectile)
+		if err := cmp.Or(cells.Err, day.checkSizes()); err != nil {
 			return err
 		}
+		r.pending = append(r.pending, pendingDay{key, day})
 	}
-	for _, set := range t.sets {
-		key.model, key.level = cmp.Or(set.model, text(t.model), ReportedModel), cmp.Or(set.level, t.options.Level, 0.99)
-		if level := number(t.level); set.level == 0 && !math.IsNaN(level) {
-			key.level = level
-		}
-		day.VaR, day.ES, day.Expectile = number(set.valueAtRisk), number(set.shortfall), number(set.expectile)
-		t.append(key, day, t.dated(cells))
+	for _, p := range r.pending {
+		r.keep(p.key, p.day)
 	}
-	return err
+	r.rows++
+	return nil
 }
 
-// dated is false also for the numbers that `backtest --forecasts` writes for a file with no dates.
-func (t *forecastTable) dated(cells []string) bool {
-	return t.date != noColumn && (!t.ownFormat || len(cells[t.date]) > 7)
-}
-
-func (t *forecastTable) append(key forecastKey, day ForecastDay, dated bool) {
-	if t.index[key] == nil {
-		t.index[key] = &Forecasts{Series: key.series, Model: key.model, Side: key.side, Level: key.level, Dated: dated, Desk: t.isDesk}
-		t.all = append(t.all, t.index[key])
+func (r *forecastReader) keyOf(cells *table.Row) (key forecastKey, err error) {
+	if key.series, _ = r.file.onlySeries(); r.series != none {
+		key.series = cells.Name(r.series)
 	}
-	t.index[key].Days = append(t.index[key].Days, day)
+	if key.side = market.Side(cells.Name(r.side)); key.side != market.Long && key.side != market.Short {
+		key.side = cmp.Or(market.Side(cell.Fold(string(key.side))), r.options.Side, market.Long)
+	}
+	if key.side != market.Long && key.side != market.Short {
+		return key, fmt.Errorf("the side is %.40q: write long or short", cells.Cell(r.side))
+	}
+	return key, market.CheckName(key.series)
 }
 
-// choose names the series, and keeps those and the dates asked for.
-func (t *forecastTable) choose() error {
-	o, names := t.options, []string{}
-	for _, forecasts := range t.all {
-		if t.series == noColumn {
-			forecasts.Series = cmp.Or(append(slices.Clone(o.Series), "")[0], t.file.stem, "stdin")
+// modelName gives a model its first spelling, in whatever letter case later rows have it.
+func (r *forecastReader) modelName(name string, cells *table.Row) string {
+	if first, seen := r.models[name]; seen {
+		return first
+	}
+	if market.CheckName(name) != nil {
+		cells.Err = cmp.Or(cells.Err, fmt.Errorf("%.40q cannot name a model: give it up to 128 printable characters, and save the file as UTF-8", name))
+		return name
+	}
+	folded := strings.ToLower(norm.NFKC.String(name))
+	first := cmp.Or(r.models[folded], name)
+	r.models[name], r.models[folded] = first, first
+	return first
+}
+
+func (r *forecastReader) keep(key forecastKey, day ForecastDay) {
+	forecasts := r.index[key]
+	if forecasts == nil {
+		forecasts = &Forecasts{Series: key.series, Model: key.model, Side: key.side, Level: key.level, Dated: r.Date != none, Desk: r.isDesk}
+		r.index[key], r.all = forecasts, append(r.all, forecasts)
+	}
+	forecasts.Days = append(forecasts.Days, day)
+}
+
+// settle chooses, orders and checks what was read, and says how the file wrote its forecasts.
+func (r *forecastReader) settle() (convention string, err error) {
+	if err := r.choose(); err != nil {
+		return "", err
+	}
+	if convention, err = r.settleSigns(); err != nil {
+		return "", err
+	}
+	for _, forecasts := range r.all {
+		if err := cmp.Or(forecasts.order(), forecasts.checkUnits()); err != nil {
+			return "", err
 		}
-		if !forecasts.Dated && (o.From != nil || o.To != nil) {
-			return errors.New("it has no dates for --from or --to to choose by")
-		}
+	}
+	return convention, nil
+}
+
+// choose keeps the series and dates asked for.
+func (r *forecastReader) choose() error {
+	o, names := r.options, []string{}
+	if r.Date == none && (o.From != nil || o.To != nil) {
+		return errors.New("it has no dates for --from or --to to choose by")
+	}
+	for _, forecasts := range r.all {
 		names = append(names, forecasts.Series)
-		forecasts.Days = slices.DeleteFunc(forecasts.Days, func(d ForecastDay) bool { return o.From != nil && d.Date < *o.From || o.To != nil && d.Date > *o.To })
+		forecasts.Days = slices.DeleteFunc(forecasts.Days, func(d ForecastDay) bool { return !o.covers(d.Date) })
 	}
 	for _, name := range o.Series {
-		if !slices.Contains(names, name) {
-			return fmt.Errorf("it has no series %q, which --series asks for", name)
+		if !slices.Contains(names, name) && len(names) > 0 {
+			return fmt.Errorf("it has no series %q, which --series asks for; the nearest is %q", name, suggest.Nearest(name, names))
 		}
 	}
-	t.all = slices.DeleteFunc(t.all, func(f *Forecasts) bool {
+	r.all = slices.DeleteFunc(r.all, func(f *Forecasts) bool {
 		return len(o.Series) > 0 && !slices.Contains(o.Series, f.Series) || !slices.ContainsFunc(f.Days, ForecastDay.Judged)
 	})
-	if len(t.all) == 0 {
+	if len(r.all) == 0 {
 		return errors.New("it has no day with both a loss and a forecast")
 	}
 	return nil
 }
 
-// Judged reports whether a day has a loss and a forecast.
-func (d ForecastDay) Judged() bool {
-	return !math.IsNaN(d.Loss) && (!math.IsNaN(d.VaR) || !math.IsNaN(d.Expectile))
-}
-
-// order sorts the days, and keeps one of those that are given twice alike.
-func (f *Forecasts) order(from *file) error {
-	if !f.Dated {
-		return nil
+func (r *forecastReader) summary() string {
+	var names []string
+	seen, first, last := map[string]bool{}, r.all[0].Days[0].Date, r.all[0].Days[0].Date
+	for _, f := range r.all {
+		if first, last = min(first, f.Days[0].Date), max(last, f.Days[len(f.Days)-1].Date); !seen[f.Series] {
+			seen[f.Series], names = true, append(names, f.Series)
+		}
 	}
-	slices.SortStableFunc(f.Days, func(a, b ForecastDay) int { return cmp.Compare(a.Date, b.Date) })
-	var err error
-	f.Days = slices.CompactFunc(f.Days, func(a, b ForecastDay) bool {
-		figures := func(d ForecastDay) []float64 {
-			return []float64{d.Loss, d.Actual, d.Theoretical, d.VaR, d.ES, d.Expectile}
-		}
-		if a.Date == b.Date && err == nil && slices.Compare(figures(a), figures(b)) != 0 {
-			err = from.failAt(max(a.line, b.line), fmt.Errorf("%s is on line %d too, with other figures: keep one, or add a column \"series\" or \"model\" that tells them apart",
-				a.Date, min(a.line, b.line)))
-		}
-		return a.Date == b.Date
-	})
-	return err
+	span := "with no dates"
+	if r.Date != none {
+		span = fmt.Sprintf("from %s to %s", first, last)
+	}
+	return fmt.Sprintf("%s of %s %s", render.Count(r.rows, "row"), list(names), span)
 }

@@ -1,194 +1,228 @@
-// Package pricefile reads the files in which people keep prices: CSV, and JSON
-// Lines of messages. What it cannot read for certain it refuses, naming the
-// file, the line and the cause. Every error is the user's to mend.
+// Package pricefile reads the files in which people keep prices, a desk's figures
+// and forecasts. What it cannot read for certain it refuses, naming the file, the
+// line and the cause. Every error is the user's to mend.
+//
+// It stands on four layers. Package source gives any format as rows of cells,
+// cell reads numbers and dates, heading understands headers, and table finds the
+// table among the rows and settles how its cells are written. This package says
+// what the columns mean.
 package pricefile
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"slices"
 
 	"github.com/tailwatch/tailwatch/internal/engine"
+	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
+	"github.com/tailwatch/tailwatch/internal/pricefile/internal/table"
 	"github.com/tailwatch/tailwatch/market"
 )
 
 // Options say how to read files. The zero value suits an ordinary file.
 type Options struct {
 	// Input says what the values are. Unset, they are prices, unless a file
-	// has returns and no closes.
+	// has returns and no closes, or a desk's figures.
 	Input engine.Input
-	// Column is the header of the values, in any letter case.
+	// Maturity is in years. Returns needs it for yields.
+	Maturity float64
+	// Column is the header of the values, in any letter case, or their column's number.
 	Column string
 	// Series picks among the series that a file names, or names its only one.
 	Series []string
 	// From and To, if set, are the first and last dates to keep.
 	From, To *market.Date
+
+	// DateFormat, Decimal and Sheet are as their flags take them.
+	DateFormat, Decimal, Sheet string
+	// Adjusted has closes taken as adjusted, whatever their header.
+	Adjusted bool
+	// SkipBadRows leaves out and counts the rows that cannot be read.
+	SkipBadRows bool
+	// AnyFrequency lets rows be further apart than days.
+	AnyFrequency bool
+
 	// Stdin is read for the path "-".
 	Stdin io.Reader
-	// Notes, if set, receives a line for each file on what was understood.
+	// Notes, if set, receives a line for each file on what was understood. A
+	// terminal gets a progress bar too.
 	Notes io.Writer
 }
 
-// Prices returns the files' prices as one feed, oldest first. An adjusted close
-// has its log return beside it, since vendors rescale such closes.
-func Prices(paths []string, options Options) ([]market.Price, error) {
-	files, err := openAll(paths, options)
-	if err != nil {
+func (o Options) forTables() (options table.Options, err error) {
+	options = table.Options{Sheet: o.Sheet, SkipBadRows: o.SkipBadRows, Progress: o.Notes}
+	if options.DateFormat, err = cell.ParseFormat(o.DateFormat); err != nil {
+		return options, fmt.Errorf("--date-format is %q: %w", o.DateFormat, err)
+	}
+	switch word := cell.Fold(o.Decimal); {
+	case o.Decimal == "." || word == "point" || word == "dot":
+		options.Decimal = cell.Point
+	case o.Decimal == "," || word == "comma":
+		options.Decimal = cell.Comma
+	case o.Decimal != "":
+		return options, fmt.Errorf("--decimal is %q: choose point or comma", o.Decimal)
+	}
+	return options, nil
+}
+
+// Feed is the prices of some files, oldest first, with at least one price. It
+// holds them packed, and makes each message only when it is asked for.
+type Feed struct {
+	store *store
+	rows  []row
+}
+
+// Len counts the prices.
+func (f *Feed) Len() int { return len(f.rows) }
+
+// Newest returns the last price.
+func (f *Feed) Newest() market.Price { return f.store.price(f.rows[len(f.rows)-1]) }
+
+// All yields the prices. Their figures belong to the feed, and must not be written to.
+func (f *Feed) All(yield func(market.Price) bool) {
+	for _, r := range f.rows {
+		if !yield(f.store.price(r)) {
+			return
+		}
+	}
+}
+
+// Prices returns the files' prices as one feed. An adjusted close has its log
+// return beside it, since vendors rescale such closes.
+func Prices(paths []string, options Options) (*Feed, error) {
+	if err := checkPaths(paths); err != nil {
 		return nil, err
 	}
-	return feed(files, options)
+	feed := &Feed{store: newStore()}
+	for _, path := range paths {
+		f, err := open(path, options)
+		if err == nil {
+			err = feed.add(f)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return feed, feed.merge()
+}
+
+func (f *Feed) add(from *file) error {
+	c, err := from.read(f.store)
+	switch {
+	case err != nil:
+		return err
+	case c.undated:
+		return from.fail(errors.New(`it has no dates, which every price message needs: add a column "date"`))
+	case c.unnamed:
+		return from.fail(errors.New("nothing names its series: give --series NAME"))
+	}
+	if err := c.dropRepeats(); err != nil {
+		return err
+	}
+	if err := c.checkDaily(); err != nil {
+		return err
+	}
+	c.addReturns() // before the dates are cut, so that the first one kept has its return
+	if err := c.keepDates(); err != nil {
+		return err
+	}
+	from.note(c.summary())
+	if f.rows == nil {
+		f.rows = c.rows
+	} else {
+		f.rows = append(f.rows, c.rows...)
+	}
+	return nil
+}
+
+func (f *Feed) merge() (err error) {
+	if len(f.store.files) > 1 {
+		f.rows, err = f.store.withoutRepeats(sortedByDate(f.rows))
+	}
+	return err
 }
 
 // Message is the key and value of a Kafka record.
 type Message struct{ Key, Value []byte }
 
-// Messages returns the files as a topic would hold them. A JSON Lines file
-// gives its lines as they stand, unreadable ones included; the files before,
+// Messages returns the files as a topic would hold them. A file of messages
+// gives them as they stand, unreadable ones included; the files before,
 // between and after such files give their Prices.
-func Messages(paths []string, options Options) ([]Message, error) {
-	files, err := openAll(paths, options)
-	if err != nil {
+func Messages(paths []string, options Options) (iter.Seq[Message], error) {
+	if err := checkPaths(paths); err != nil {
 		return nil, err
 	}
-	var messages []Message
-	for len(files) > 0 {
-		var more []Message
-		tables := slices.IndexFunc(files, func(f *file) bool { return f.jsonLines })
-		switch tables {
-		case 0:
-			more, err = files[0].rawMessages(options)
-			files = files[1:]
-		case -1:
-			more, err = encodedFeed(files, options)
-			files = nil
-		default:
-			more, err = encodedFeed(files[:tables], options)
-			files = files[tables:]
+	var topic topic
+	for _, path := range paths {
+		f, err := open(path, options)
+		if err == nil {
+			err = topic.add(f)
 		}
 		if err != nil {
 			return nil, err
 		}
-		messages = append(messages, more...)
 	}
-	return messages, nil
+	return topic.all, topic.endFeed()
 }
 
-func encodedFeed(files []*file, options Options) ([]Message, error) {
-	prices, err := feed(files, options)
-	if err != nil {
-		return nil, err
-	}
-	messages := make([]Message, len(prices))
-	for i, price := range prices {
-		value, err := json.Marshal(price)
-		if err != nil {
-			return nil, err
+// topic is runs of messages, one after another.
+type topic struct {
+	runs []iter.Seq[Message]
+	feed *Feed // of the tables since the last file of messages
+}
+
+func (t *topic) add(f *file) error {
+	if !f.hasMessages {
+		if t.feed == nil {
+			t.feed = &Feed{store: newStore()}
 		}
-		messages[i] = Message{[]byte(price.Series), value}
+		return t.feed.add(f)
 	}
-	return messages, nil
+	if err := t.endFeed(); err != nil {
+		return err
+	}
+	messages, err := f.rawMessages()
+	t.runs = append(t.runs, messages)
+	return err
 }
 
-func feed(files []*file, options Options) ([]market.Price, error) {
-	var rows []row
-	for _, f := range files {
-		read, err := f.feedRows(options)
-		if err != nil {
-			return nil, err
-		}
-		rows = append(rows, read...)
+func (t *topic) endFeed() error {
+	feed := t.feed
+	if feed == nil {
+		return nil
 	}
-	if len(files) > 1 {
-		sortByDate(rows)
-		var err error
-		if rows, err = withoutRepeats(rows); err != nil {
-			return nil, err
-		}
-	}
-	prices := make([]market.Price, len(rows))
-	for i := range rows {
-		prices[i] = rows[i].Price
-	}
-	return prices, nil
+	t.feed, t.runs = nil, append(t.runs, feed.messages)
+	return feed.merge()
 }
 
-func (f *file) feedRows(options Options) ([]row, error) {
-	c, err := f.read(options)
-	switch {
-	case err != nil:
-		return nil, err
-	case c.undated:
-		return nil, f.fail(errors.New(`it has no dates, which every price message needs: add a column "date"`))
-	case c.unnamed:
-		return nil, f.fail(errors.New("nothing names its series: give --series NAME"))
-	}
-	if err := c.dropRepeats(); err != nil {
-		return nil, err
-	}
-	if c.adjusted {
-		c.addReturns() // before the dates are cut, so that the first one kept has its return
-	}
-	return c.keepDates(options)
-}
-
-// row is a price and the place that gave it.
-type row struct {
-	market.Price
-	file *file
-	line int
-}
-
-func (r row) fail(err error) error { return r.file.failAt(r.line, err) }
-
-func sortByDate(rows []row) {
-	byDate := func(a, b row) int { return cmp.Compare(a.Date, b.Date) }
-	if !slices.IsSortedFunc(rows, byDate) {
-		slices.SortStableFunc(rows, byDate)
-	}
-}
-
-// withoutRepeats takes rows sorted by date, and keeps one of each series and
-// date. Messages are let through: there, a repeat is a correction.
-func withoutRepeats(rows []row) ([]row, error) {
-	kept := rows[:0]
-	latest := map[string]int{}
-	for _, r := range rows {
-		at, seen := latest[r.Series]
-		switch {
-		case !seen || kept[at].Date != r.Date || r.file.jsonLines || kept[at].file.jsonLines:
-			latest[r.Series] = len(kept)
-			kept = append(kept, r)
-		case r.OfDesk() && kept[at].OfDesk():
-			merged, agree := mergeDesk(kept[at], r)
-			if !agree {
-				return nil, conflict(kept[at], r)
+func (t *topic) all(yield func(Message) bool) {
+	for _, run := range t.runs {
+		for message := range run {
+			if !yield(message) {
+				return
 			}
-			kept[at] = merged
-		case !sameValues(kept[at], r):
-			return nil, conflict(kept[at], r)
-		case kept[at].Return == nil:
-			kept[at].Return, kept[at].Anchor = r.Return, kept[at].Anchor && r.Anchor
 		}
 	}
-	return kept, nil
 }
 
-// sameValues forgives a return that one of the rows lacks, as the first row of
-// a file of adjusted closes does.
-func sameValues(a, b row) bool {
-	same := func(x, y *float64) bool { return x == y || x != nil && y != nil && *x == *y }
-	return same(a.Close, b.Close) && same(a.Split, b.Split) && same(a.Dividend, b.Dividend) && same(a.Exposure, b.Exposure) &&
-		(same(a.Return, b.Return) || a.Close != nil && (a.Return == nil || b.Return == nil))
-}
-
-func conflict(a, b row) error {
-	if a.file != b.file {
-		return b.fail(fmt.Errorf("%q has other values for %s in %s, line %d: keep one, or feed the files in turn to make the later a correction",
-			b.Series, b.Date, a.file.name, a.line))
+func (f *Feed) messages(yield func(Message) bool) {
+	for price := range f.All {
+		value, _ := json.Marshal(price) // a price that passed Check has only finite figures
+		if !yield(Message{[]byte(price.Series), value}) {
+			return
+		}
 	}
-	return a.file.fail(fmt.Errorf("lines %d and %d give %q different values for %s: keep one row a day",
-		min(a.line, b.line), max(a.line, b.line), a.Series, a.Date))
+}
+
+func checkPaths(paths []string) error {
+	if at := slices.Index(paths, stdinPath); at >= 0 && slices.Contains(paths[at+1:], stdinPath) {
+		return errors.New(`standard input can be read only once: give "-" once`)
+	}
+	if len(paths) == 0 || len(paths) > maxFiles {
+		return fmt.Errorf("%d files are named: give 1 to %d at a time", len(paths), maxFiles)
+	}
+	return nil
 }

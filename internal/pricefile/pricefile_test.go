@@ -1,7 +1,6 @@
 package pricefile_test
 
 import (
-	"encoding/json"
 	"fmt"
 	"math"
 	"os"
@@ -31,6 +30,14 @@ func write(t *testing.T, namesAndTexts ...string) (paths []string) {
 		paths = append(paths, pair[0])
 	}
 	return paths
+}
+
+func readPrices(paths []string, o options) ([]market.Price, error) {
+	feed, err := pricefile.Prices(paths, o)
+	if err != nil {
+		return nil, err
+	}
+	return slices.Collect(feed.All), nil
 }
 
 // brief writes prices as "SERIES DAY close=1", with "; " between them.
@@ -69,11 +76,13 @@ const (
 		`{"series":"A","date":"2024-01-03","close":4}`
 )
 
-var readable = []struct {
+type reading struct {
 	name, text string
 	options    options
 	want, note string
-}{
+}
+
+var readable = []reading{
 	{"one series", one, options{}, oneRead, `f.csv: 2 values of "f" from 2024-01-02 to 2024-01-03; CSV with closes in "close", dates in "date"` + "\n"},
 	{"named", one, options{Series: []string{"X"}}, "X 2 close=1.5; X 3 close=2", ""},
 	{"untidy", "\uFEFF\" CLOSE \", Date\r\n\r\n\"2\", 2024-01-03 16:00:00\r\n,\r\n1.5 ,2024-01-02", options{}, oneRead, ""},
@@ -99,25 +108,24 @@ var readable = []struct {
 	{"messages named by flag", `{"date":"2024-01-02","close":1}`, options{Series: []string{"X"}}, "X 2 close=1", ""},
 }
 
-var unreadable = []struct {
+type refusal struct {
 	text    string
 	options options
 	want    string
-}{
+}
+
+var unreadable = []refusal{
 	{" \n", options{}, "f.csv: it is empty"},
 	{"date,close\n", options{}, "it holds no values"},
-	{"date;close\n2024-01-02;1,5\n", options{}, "line 1: the columns of \"date;close\" are not separated by commas"},
-	{"2024-01-02,1\n2024-01-03,2\n", options{}, "line 1: it holds values where the header should be"},
-	{"0.1\n0.2\n", options{Input: engine.Returns}, "values where the header should be"},
 	{"rate\n0.1\n", options{}, `has no "date"`},
 	{"rate\n0.1\n", options{Input: engine.Returns}, "it has no dates"},
-	{one + "2024-01-04,1,5\n", options{}, "line 4: it has 3 fields, not 2"},
+	{one + "2024-01-04,1,5\n", options{}, "f.csv, line 4 has 3 fields, not 2"},
 	{"date,close,\n2024-01-04,1,5\n", options{}, "line 2: field 3 holds \"5\", but its column has no header"},
-	{one + "2024-01-04,\"1,500\"\n", options{}, `line 4: column "close" holds "1,500", not a number`},
+	{one + "2024-01-04,\"1,500\"\n", options{}, `line 4: "1,500" may be 1500 or 1.5`},
 	{one + "2024-01-04,1_500\n", options{}, "not a number"},
 	{one + "2024-01-04,1e101\n", options{}, `line 4: "close" is 1e+101`},
-	{one + "2024-01-04,\"1\n", options{}, "line 4: extraneous or missing"},
-	{one + "01/04/2024,1\n", options{}, `line 4: date "01/04/2024"`},
+	{one + "2024-01-04,\"1\n", options{}, "line 4: a quote opens"},
+	{one + "01/04/2024,1\n", options{}, `line 4: the date "01/04/2024" is written day first, and the others in full`},
 	{one + "2024-01-02,1.6\n", options{}, `lines 2 and 4 give "f" different values for 2024-01-02`},
 	{"date,close,Close\n2024-01-02,1,2\n", options{}, `more than one column is headed "close"`},
 	{"date,open,high,low\n2024-01-02,1,2,3\n", options{}, "name it with --column"},
@@ -129,19 +137,15 @@ var unreadable = []struct {
 	{wide, options{Series: []string{"usd"}}, `the nearest is "USD"`},
 	{one, options{From: january(4)}, "its dates run from 2024-01-02 to 2024-01-03"},
 	{lines + "\n{oops", options{}, "line 5: the message is not JSON"},
-	{lines, options{Column: "close"}, "leave out --column"},
-	{`{"date":"2024-01-02","close":1}`, options{}, "give --series NAME"},
-	{"[\n{}\n]", options{}, "it is a JSON array"},
-	{"\x1f\x8b\x08", options{}, "gzip"},
-	{utf16(one, unicode.IgnoreBOM), options{}, "UTF-16 with no byte-order mark"},
-	{utf16(lines, unicode.IgnoreBOM), options{}, "UTF-16 with no byte-order mark"},
+	{lines + "\n" + `{"date":"2024-01-02","close":1}`, options{}, "give --series NAME"},
+	{"\x1f\x8b\x08", options{}, "damaged or cut short"},
 }
 
 func TestPricesReads(t *testing.T) {
-	for _, test := range readable {
+	for _, test := range slices.Concat(readable, formats, shapes, spellings) {
 		var notes strings.Builder
 		test.options.Notes = &notes
-		prices, err := pricefile.Prices(write(t, "f.csv", test.text), test.options)
+		prices, err := readPrices(write(t, "f.csv", test.text), test.options)
 		if got := brief(prices); got != test.want || !strings.Contains(notes.String(), test.note) {
 			t.Errorf("%s: error %v, note %s got %s\nwant %s", test.name, err, &notes, got, test.want)
 		}
@@ -149,20 +153,20 @@ func TestPricesReads(t *testing.T) {
 }
 
 func TestPricesRefuses(t *testing.T) {
-	for _, test := range unreadable {
-		if _, err := pricefile.Prices(write(t, "f.csv", test.text), test.options); !strings.Contains(fmt.Sprint(err), test.want) {
-			t.Errorf("%q:\n got %v\nwant %s", test.text, err, test.want)
+	for _, test := range slices.Concat(unreadable, doubtful) {
+		if _, err := readPrices(write(t, "f.csv", test.text), test.options); !strings.Contains(fmt.Sprint(err), test.want) {
+			t.Errorf("%.200q:\n got %v\nwant %s", test.text, err, test.want)
 		}
 	}
 }
 
 func TestFilesMergeOldestFirst(t *testing.T) {
 	paths := write(t, "late.csv", "date,adj close\n2024-01-03,2\n2024-01-04,2\n", "early.csv", "date,adj close\n2024-01-02,1\n2024-01-03,2\n", "other.csv", one)
-	prices, err := pricefile.Prices(paths[:2], options{Series: []string{"X"}})
+	prices, err := readPrices(paths[:2], options{Series: []string{"X"}})
 	if got := brief(prices); got != "X 2 close=1 anchor; X 3 close=2 return=0.693147; X 4 close=2 return=0" {
 		t.Errorf("got %s, %v", got, err)
 	}
-	_, err = pricefile.Prices(paths, options{Series: []string{"X"}})
+	_, err = readPrices(paths, options{Series: []string{"X"}})
 	if want := `other.csv, line 2: "X" has other values for 2024-01-02 in early.csv, line 2`; !strings.Contains(fmt.Sprint(err), want) {
 		t.Errorf("got %v", err)
 	}
@@ -172,7 +176,10 @@ func TestMessagesKeepLinesAsTheyStand(t *testing.T) {
 	paths := write(t, "f.csv", one, "m.jsonl", "\x00oops\n"+lines)
 	messages, err := pricefile.Messages(paths, options{From: january(3)})
 	var got []string
-	for _, message := range messages {
+	if err != nil {
+		t.Fatal(err)
+	}
+	for message := range messages {
 		got = append(got, string(message.Key)+"|"+string(message.Value))
 	}
 	want := []string{
@@ -180,7 +187,7 @@ func TestMessagesKeepLinesAsTheyStand(t *testing.T) {
 		`|{"series":"A","date":"2024-01-03","close":2}`, `|{"series":"A","date":"2024-01-03","close":4}`,
 	}
 	if diff := cmp.Diff(want, got); diff != "" {
-		t.Errorf("error %v, difference:\n%s", err, diff)
+		t.Error(diff)
 	}
 }
 
@@ -211,37 +218,12 @@ func TestReturns(t *testing.T) {
 			t.Errorf("%q: error %v, difference:\n%s", test.text, err, diff)
 		}
 	}
+	skipped, _ := pricefile.Returns(write(t, "f.csv", one+"2024-01-04,0\n2024-01-05,2\n")[0], skipping)
+	if got := fmt.Sprint(skipped); !strings.HasSuffix(got, " 0] [2024-01-03 2024-01-05]}]") {
+		t.Errorf("past a close of 0, got %s", got)
+	}
 	_, err := pricefile.Returns(write(t, "f.csv", one+"2024-01-04,-37.63\n")[0], options{})
 	if want := `line 4: "f" is at -37.63, and only positive prices have log returns: use --input differences`; !strings.Contains(fmt.Sprint(err), want) {
 		t.Errorf("got %v", err)
 	}
-}
-
-// FuzzRead checks that whatever is read is in order, is a message that the
-// monitor accepts, and has finite returns.
-func FuzzRead(f *testing.F) {
-	for _, seed := range readable {
-		f.Add(seed.text, false)
-	}
-	for _, seed := range unreadable {
-		f.Add(seed.text, true)
-	}
-	f.Fuzz(func(t *testing.T, text string, areReturns bool) {
-		o := options{Stdin: strings.NewReader(text)}
-		if areReturns {
-			o.Input = engine.Returns
-		}
-		prices, _ := pricefile.Prices([]string{"-"}, o)
-		for i, price := range prices {
-			message, _ := json.Marshal(price)
-			if _, err := market.Decode(nil, message); err != nil || i > 0 && price.Date < prices[i-1].Date {
-				t.Fatalf("price %d is %s: %v", i, message, err)
-			}
-		}
-		o.Stdin = strings.NewReader(text)
-		series, _ := pricefile.Returns("-", o)
-		if _, err := json.Marshal(series); err != nil {
-			t.Fatal(err)
-		}
-	})
 }

@@ -2,9 +2,11 @@ package pricefile_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/tailwatch/tailwatch/internal/engine"
@@ -18,31 +20,74 @@ type export struct {
 	Sum            float64
 }
 
-func TestDownloadsAreReadRightOrRefused(t *testing.T) {
-	plain := []string{"yahoo-ipsa-null-rows.csv", "yfinance-long-multi-symbol.csv", "fred-wti-empty-missing-negative.csv", "ecb-eurofxref-hist.csv"}
+func exportOf(t *testing.T, name string, o options) (export, error) {
+	prices, err := readPrices([]string{reference.Path(t, name)}, o)
+	if err != nil {
+		return export{}, err
+	}
+	sum, names := 0.0, map[string]bool{}
+	for _, price := range prices {
+		sum, names[price.Series] = sum+*price.Close, true
+	}
+	return export{len(names), len(prices), prices[0].Date.String(), prices[len(prices)-1].Date.String(), math.Round(sum*1e4) / 1e4}, nil
+}
+
+func TestDownloadsGiveWhatIsExpected(t *testing.T) {
 	text, err := os.ReadFile(reference.Path(t, "exports/expected.json"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	var expected map[string]export
-	if err := json.Unmarshal(text, &expected); err != nil {
+	var expected map[string]struct {
+		export
+		Refusal  string
+		Skipping *export `json:"with --skip-bad-rows"`
+	}
+	if err := json.Unmarshal(text, &expected); err != nil || len(expected) == 0 {
 		t.Fatal(err)
 	}
 	for name, want := range expected {
-		prices, err := pricefile.Prices([]string{reference.Path(t, "exports/"+name)}, options{})
-		if err != nil {
-			if slices.Contains(plain, name) {
-				t.Error(err)
-			}
+		// For these dates either a refusal or this reading is right. The figures are from the sheet's XML.
+		if strings.HasSuffix(want.Refusal, "or read them as day, month, year") {
+			want.export, want.Refusal = export{1, 488, "2019-03-26", "2021-03-25", 682589.17}, ""
+		}
+		got, err := exportOf(t, "exports/"+name, options{})
+		if got != want.export || !strings.Contains(fmt.Sprint(err), want.Refusal) {
+			t.Errorf("%s: got %+v and %v, want %+v", name, got, err, want)
+		}
+		if want.Skipping == nil {
 			continue
 		}
-		sum, names := 0.0, map[string]bool{}
-		for _, price := range prices {
-			sum, names[price.Series] = sum+*price.Close, true
+		if got, err := exportOf(t, "exports/"+name, options{SkipBadRows: true}); got != *want.Skipping {
+			t.Errorf("%s, skipping bad rows: got %+v and %v, want %+v", name, got, err, want.Skipping)
 		}
-		got := export{len(names), len(prices), prices[0].Date.String(), prices[len(prices)-1].Date.String(), math.Round(sum*1e4) / 1e4}
-		if got != want {
-			t.Errorf("%s: got %+v, want %+v", name, got, want)
+	}
+}
+
+func TestSheetOfUnsplitLinesEqualsTheSplitOne(t *testing.T) {
+	const file = "exports/investing-es-colcap-mangled.xlsx"
+	first, _ := exportOf(t, file, options{})
+	if second, err := exportOf(t, file, options{Sheet: "2"}); err != nil || first != second {
+		t.Errorf("%+v, then %+v and %v", first, second, err)
+	}
+}
+
+// The counts are those of lines, less the header and, for prices, the first day.
+func TestEveryDataFileIsRead(t *testing.T) {
+	asReturns, asDifferences := options{Input: engine.Returns}, options{Input: engine.Differences}
+	for name, want := range map[string]struct {
+		options
+		series, returns int
+	}{
+		"aapl-unadjusted-splits": {options{}, 1, 9100}, "danish-fire": {asReturns, 1, 2167}, "dem-gbp": {asReturns, 1, 1974},
+		"engle-manganelli": {asReturns, 3, 3392}, "ftse100": {options{}, 1, 2433}, "ibovespa": {options{}, 1, 2000}, "ipsa": {options{}, 1, 1734},
+		"jgb-yields": {options{Input: engine.Yields, Maturity: 5, Column: "5Y"}, 1, 12782}, "nikkei-laurent": {asReturns, 1, 4246},
+		"trm-usdcop": {options{}, 1, 8230}, "wti": {asDifferences, 1, 10225},
+	} {
+		all, err := pricefile.Returns(reference.Path(t, "data/"+name+".csv"), want.options)
+		if err != nil {
+			t.Error(err)
+		} else if len(all) != want.series || len(all[0].Returns) != want.returns {
+			t.Errorf("%s: %d series, %d returns", name, len(all), len(all[0].Returns))
 		}
 	}
 }

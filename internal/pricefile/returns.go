@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
+	"github.com/tailwatch/tailwatch/events"
 	"github.com/tailwatch/tailwatch/internal/engine"
+	"github.com/tailwatch/tailwatch/internal/pricefile/internal/source"
+	"github.com/tailwatch/tailwatch/internal/pricefile/internal/table"
 	"github.com/tailwatch/tailwatch/market"
 )
 
@@ -16,122 +18,145 @@ type Series struct {
 	Name string
 	// Input is the kind of values that the returns come from.
 	Input engine.Input
-	// Returns are oldest first: the log returns of prices, the changes of
-	// differences, or returns as given.
+	// Returns are oldest first, and are those that the engine takes from the same file.
 	Returns []float64
 	// Dates has the date of each return, or is nil if the file has none.
 	Dates []market.Date
 }
 
 // Returns gives the series of a file. A table of returns needs no dates, and
-// may repeat them, as a list of losses does.
+// may repeat them or leave gaps, as a list of losses does.
 func Returns(path string, options Options) ([]Series, error) {
-	if options.Input == engine.Yields {
-		return nil, errors.New("the returns of yields depend on a maturity, which a file does not give: use --input differences")
+	if options.Input == engine.Yields && !(options.Maturity > 0) {
+		return nil, errors.New("the returns of yields depend on the bond's maturity: give it in years, as in --maturity 10")
 	}
-	f, err := open(path, options.Stdin)
+	f, err := open(path, options)
 	if err != nil {
 		return nil, err
 	}
-	c, err := f.read(options)
+	c, err := f.read(newStore())
 	if err != nil {
 		return nil, err
 	}
-	if options.Input == "" && slices.ContainsFunc(c.rows, func(r row) bool { return r.OfDesk() }) {
-		options.Input = engine.PnL
+	inputs := c.inputs()
+	if slices.ContainsFunc(c.rows, func(r row) bool { return inputs[r.series] != engine.Returns }) {
+		if err := cmp.Or(c.dropRepeats(), c.checkDaily()); err != nil {
+			return nil, err
+		}
 	}
-	if options.Input == "" && !slices.ContainsFunc(c.rows, func(r row) bool { return r.Close != nil }) {
-		options.Input = engine.Returns
-	}
-	if err := c.settleRepeats(options.Input); err != nil {
+	c.addReturns()
+	if err := c.keepDates(); err != nil {
 		return nil, err
 	}
-	if _, err := c.keepDates(options); err != nil {
-		return nil, err
+	all, err := c.series(inputs)
+	if err != nil {
+		return nil, f.fail(err)
 	}
-	return c.series(options.Input)
+	f.note(c.summary())
+	return all, nil
 }
 
-func (c *contents) settleRepeats(input engine.Input) error {
-	switch {
-	case c.file.jsonLines:
-		if c.applyCorrections(); len(c.rows) == 0 {
-			return c.file.fail(errors.New("it withdraws every value that it gives"))
+// inputs gives each series the input asked for, or else the one that its fields show.
+func (c *contents) inputs() []engine.Input {
+	has, inputs := make([]fields, len(c.names)), make([]engine.Input, len(c.names))
+	for _, r := range c.rows {
+		has[r.series] |= r.has
+	}
+	for id := range inputs {
+		switch {
+		case c.file.Input != "":
+			inputs[id] = c.file.Input
+		case has[id]&deskFields != 0:
+			inputs[id] = engine.PnL
+		case has[id]&hasClose == 0:
+			inputs[id] = engine.Returns
+		default:
+			inputs[id] = engine.Prices
 		}
-	case input != engine.Returns:
-		return c.dropRepeats()
-	case !c.undated:
-		repeats, latest := 0, map[string]market.Date{}
-		for _, r := range c.rows {
-			if date, seen := latest[r.Series]; seen && date == r.Date {
-				repeats++
+	}
+	return inputs
+}
+
+// growing is a series whose latest date may yet get more messages.
+type growing struct {
+	Series
+	returner engine.Returner
+	open     []market.Price
+	line     int
+	stands   bool // some date has not been withdrawn
+}
+
+func (c *contents) series(inputs []engine.Input) ([]Series, error) {
+	var order []*growing
+	byID, bad, repeats := make([]*growing, len(c.names)), table.BadRows{Skip: c.file.SkipBadRows}, 0
+	for _, r := range c.rows {
+		g := byID[r.series]
+		if g == nil {
+			g = &growing{Series: Series{Name: c.names[r.series], Input: inputs[r.series]}, returner: engine.Returner{Input: inputs[r.series], Maturity: c.file.Maturity}}
+			byID[r.series], order = g, append(order, g)
+		}
+		repeated := len(g.open) > 0 && g.open[0].Date == r.date && !c.undated
+		if repeated {
+			repeats++
+		}
+		if !repeated || !c.file.hasMessages {
+			if err := g.closeDate(c.undated, &bad); err != nil {
+				return nil, err
 			}
-			latest[r.Series] = r.Date
 		}
+		g.open, g.line = append(g.open, c.price(r)), int(r.line)
+	}
+	var all []Series
+	for _, g := range order {
+		if err := g.closeDate(c.undated, &bad); err != nil {
+			return nil, err
+		}
+		if g.stands {
+			all = append(all, g.Series)
+		}
+	}
+	if len(all) == 0 {
+		return nil, errors.New("every value that it gives is withdrawn or skipped")
+	}
+	c.remarkOnRepeats(repeats)
+	c.remarks = append(c.remarks, bad.Remarks()...)
+	return all, nil
+}
+
+func (c *contents) remarkOnRepeats(repeats int) {
+	if c.file.hasMessages {
+		c.remark(repeats, "message", "repeated, corrected or withdrawn")
+	} else {
 		c.remark(repeats, "value", "on a repeated date kept")
+	}
+}
+
+func (g *growing) closeDate(undated bool, bad *table.BadRows) error {
+	if len(g.open) == 0 {
+		return nil
+	}
+	last := g.open[len(g.open)-1]
+	ret, flaw := g.returner.Next(g.open...)
+	if g.open = g.open[:0]; flaw != nil {
+		return bad.Add(1, source.AtLine(g.line, explainFlaw(flaw, last, g.Input)))
+	}
+	if g.stands = g.stands || !last.Delete; ret == nil {
+		return nil
+	}
+	if g.Returns = append(g.Returns, *ret); !undated {
+		g.Dates = append(g.Dates, last.Date)
 	}
 	return nil
 }
 
-func (c *contents) series(input engine.Input) ([]Series, error) {
-	var all []Series
-	index, lastClose := map[string]int{}, map[string]*float64{}
-	for _, r := range c.rows {
-		at, seen := index[r.Series]
-		if !seen {
-			at, index[r.Series] = len(all), len(all)
-			all = append(all, Series{Name: r.Series, Input: cmp.Or(input, engine.Prices)})
-		}
-		ret, err := returnOf(r.Price, lastClose[r.Series], input)
-		if err != nil {
-			return nil, r.fail(err)
-		}
-		lastClose[r.Series] = engine.CloseAfter(lastClose[r.Series], r.Close, ret)
-		if ret == nil {
-			continue
-		}
-		all[at].Returns = append(all[at].Returns, *ret)
-		if !c.undated {
-			all[at].Dates = append(all[at].Dates, r.Date)
-		}
-	}
-	return all, nil
-}
-
-// returnOf returns nil for a close that has none before it.
-func returnOf(p market.Price, previous *float64, input engine.Input) (*float64, error) {
+// explainFlaw speaks of flags where the engine speaks of its configuration.
+func explainFlaw(flaw *events.Quality, p market.Price, input engine.Input) error {
 	switch {
-	case input == engine.PnL:
-		return p.PnL, nil
-	case p.Return != nil && input != engine.Differences:
-		return p.Return, nil
-	case p.Close == nil:
-		return nil, errors.New("it has a return but no close, which --input differences needs")
-	case input == engine.Returns:
-		return nil, errors.New(`the message has a close but no "return": leave out --input returns`)
-	case input != engine.Differences && *p.Close <= 0:
-		return nil, fmt.Errorf("%q is at %g, and only positive prices have log returns: use --input differences, or --input returns if these are returns",
-			p.Series, *p.Close)
-	case previous == nil:
-		return nil, nil //nolint:nilnil // no return is no error
-	case input == engine.Differences:
-		return new(*p.Close - *previous), nil
+	case flaw.Kind == "nonpositive" && input == engine.Prices:
+		return fmt.Errorf("%q is at %g, and only positive prices have log returns: use --input differences, or --input returns if these are returns", p.Series, *p.Close)
+	case flaw.Kind == "nonpositive":
+		return fmt.Errorf("%q is at %g%%, which gives no bond price: write yields in percent", p.Series, *p.Close)
 	}
-	ret := math.Log(growth(p, *previous))
-	if math.IsInf(ret, 0) {
-		return nil, fmt.Errorf("%q moves from %g to %g, too far for a return: correct one of them", p.Series, *previous, *p.Close)
-	}
-	return &ret, nil
-}
-
-// growth is (close + dividend) * split / previous close.
-func growth(p market.Price, previous float64) float64 {
-	value := *p.Close
-	if p.Dividend != nil {
-		value += *p.Dividend
-	}
-	if p.Split != nil {
-		value *= *p.Split
-	}
-	return value / previous
+	needed := cmp.Or(map[engine.Input]string{engine.Returns: "return", engine.PnL: "pnl"}[input], "close")
+	return fmt.Errorf("%q has no %q, which --input %s needs: give it one, or choose another --input", p.Series, needed, input)
 }
