@@ -28,6 +28,7 @@ type Summary struct {
 	VaR      *float64 `json:"var,omitempty"`
 	ES       *float64 `json:"es,omitempty"`
 	Charge   *float64 `json:"charge,omitempty"`
+	Currency string   `json:"currency,omitempty"`
 }
 
 // OverdueFrom is noon UTC after the next trading day, by when every market's close
@@ -45,7 +46,7 @@ func (s *Series) summary() Summary {
 	charged := s.primarySlot(t, CapitalLevel)
 	slot, score := s.slots()[charged], &t.Scores[charged]
 	summary.Model, summary.Side, summary.Exceptions, summary.Charge = slot.model, slot.side, score.exceptions(), s.charge()
-	summary.Zone = capital.TrafficLight(summary.Exceptions)
+	summary.Zone, summary.Currency = capital.TrafficLight(summary.Exceptions), s.settings.Currency
 	summary.Violated = slices.Contains(score.Exceptions, score.Judged) || slices.Contains(score.Actual, score.Judged)
 	if forecasts := s.panel.Forecasts(); slot.model != Reported && charged < len(forecasts) {
 		summary.VaR, summary.ES = finite(forecasts[charged].VaR), finite(forecasts[charged].ES)
@@ -96,9 +97,27 @@ type HistoryDay struct {
 // NaN where there is none.
 type Trial struct {
 	Loss, VaR, ES, Expectile float64
+	// Actual is a desk's actual loss, and Loss then its hypothetical one. ByLoss and
+	// ByActual say which of them makes the day a violation.
+	Actual           float64
+	ByLoss, ByActual bool
 	// Exceptions counts the violations in the 250 judged days up to this one.
 	Exceptions                 int
 	Judged, Violated, Fallback bool
+}
+
+// Missing names the fields for lack of which a desk's day is a violation.
+func (t Trial) Missing() (fields []string) {
+	if t.ByLoss && math.IsNaN(t.Loss) {
+		fields = append(fields, "pnl")
+	}
+	if t.ByActual && math.IsNaN(t.Actual) {
+		fields = append(fields, "pnl_actual")
+	}
+	if t.Judged && math.IsNaN(t.VaR) {
+		fields = append(fields, "var")
+	}
+	return fields
 }
 
 // History reads every page. It counts and charges each day again, with no model.
@@ -139,12 +158,14 @@ func (s *Series) recount(d day, standing []figures, slots []slot) HistoryDay {
 		trial, judged := trialOf(i, slot, d, standing)
 		entry := &record.Trials[i]
 		*entry = Trial{Loss: valueOr(trial.loss, math.NaN()), VaR: math.NaN(), ES: math.NaN(), Expectile: math.NaN()}
+		entry.Actual = valueOr(trial.actual, math.NaN())
 		if i < len(standing) {
 			entry.Expectile, entry.Fallback = standing[i].Expectile, standing[i].Fallback
 		}
 		if judged && i < len(t.Scores) {
 			entry.VaR, entry.ES, entry.Exceptions = trial.valueAtRisk, trial.shortfall, t.Scores[i].exceptions()
 			entry.Judged, entry.Violated = true, slices.Contains(d.Violated, i)
+			entry.ByLoss, entry.ByActual = trial.violatedBy(trial.loss), trial.violatedBy(trial.actual)
 		}
 	}
 	for _, fit := range d.Fits {

@@ -96,6 +96,11 @@ func (t *Track) takeDesk(days []pricefile.ForecastDay) {
 	t.attribution = engine.Attribution(hypothetical, theoretical)
 }
 
+// AddDeskDay takes a day that the monitor has judged.
+func (t *Track) AddDeskDay(trial engine.Trial) {
+	t.Desk = append(t.Desk, deskDay{trial.ByLoss, trial.ByActual, trial.Missing() != nil, trial.VaR})
+}
+
 func (t *Track) desk() *Desk {
 	desk := &Desk{Observations: len(t.Desk), Attribution: t.attribution}
 	for _, day := range t.Desk {

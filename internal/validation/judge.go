@@ -100,6 +100,10 @@ func (j Judging) judge(t *Track, levels []*Track) (r *Result, err error) {
 	r.score(sample)
 	r.charge(j.Exposure)
 	r.Verdict = verdict(r.Tests, sample)
+	// The tests see neither actual P&L nor the days with a figure missing.
+	if d := r.Desk; d != nil && r.Verdict == NoFault && *r.Zone != capital.Green && max(d.Hypothetical, d.Actual) > tested.Violations {
+		r.Verdict = "too many violations by the rules for desks"
+	}
 	return r, nil
 }
 
