@@ -9,7 +9,7 @@
   };
   const shareOf = (s, index) => (s.x[index] - s.low) / (s.high - s.low);
   const label = (s, index) => s.dated ? new Date(s.x[index] * 864e5).toISOString().slice(0, 10) : String(s.x[index]);
-  const write = (s, y) => s.percent ? (100 * y).toPrecision(3) + "%" : y.toLocaleString("en-US", { maximumSignificantDigits: 5 });
+  const write = (s, y) => s.percent ? (100 * y).toPrecision(3) + "%" : y.toLocaleString("en-US", { maximumSignificantDigits: 15 });
 
   function indexAt(plot, event) {
     const s = stateOf(plot), box = plot.getBoundingClientRect();

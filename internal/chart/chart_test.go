@@ -68,3 +68,17 @@ func TestAnyDataDrawsWithNoUndefinedFigure(t *testing.T) {
 		}
 	}
 }
+
+func TestALongChartKeepsEveryDot(t *testing.T) {
+	y := slices.Repeat([]float64{math.NaN()}, 8000)
+	copy(y[4000:], []float64{1, 2, 3, 4, 5, 6})
+	if dots := strings.Count(draw(t, Chart{X: Counting(1, len(y)), Layers: []Layer{{Shape: Dots, Y: y}}}), "h0"); dots != 6 {
+		t.Errorf("%d of 6 dots are drawn", dots)
+	}
+}
+
+func TestTheReadOutKeepsTheUnitsOfMoney(t *testing.T) {
+	if html := draw(t, Chart{X: []float64{1, 2}, Layers: []Layer{{Name: "Charge", Y: []float64{13914022.4, 0.01234567}}}}); !strings.Contains(html, "[13914022,0.012346]") {
+		t.Error(html)
+	}
+}

@@ -4,6 +4,7 @@ import (
 	_ "embed"
 	"encoding/json"
 	"html/template"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -101,7 +102,9 @@ func (c Chart) readOut(xs scale) string {
 	rounded := func(values []float64, digits int) []any {
 		list := make([]any, len(values))
 		for i, x := range values {
-			if finite(x) {
+			if math.Abs(x) >= 1e4 && math.Abs(x) < 1e15 { // money keeps its units
+				list[i] = json.Number(strconv.FormatFloat(x, 'f', 0, 64))
+			} else if finite(x) {
 				list[i] = json.Number(strconv.FormatFloat(x, 'g', digits, 64))
 			}
 		}

@@ -23,7 +23,7 @@ func points(layer Layer, xs, ys scale) []point {
 		// Far outside the plot is as good as just outside it.
 		placed[i] = point{xs.share(layer.X[i]), min(max(1-ys.share(layer.Y[i]), -2), 3)}
 	}
-	if len(placed) <= 3*columns {
+	if len(placed) <= 3*columns || layer.Shape == Dots { // each dot counts, as a violation does
 		return placed
 	}
 	return thinned(placed)
