@@ -112,6 +112,7 @@ func TestIntegrationDashboardInABrowser(t *testing.T) {
 
 	feed(market.Price{Series: hostile, Date: synthetic.Weekday(300), Close: prices[897].Close})
 	b.awaitText("#log", "Withdrawn: "+synthetic.Weekday(300).String())
+	b.await(`document.activeElement.matches(".plot")`) // the chart has been replaced under it
 
 	b.do(chromedp.EmulateViewport(360, 740))
 	for _, path := range []string{"/series/" + market.Token(hostile), "/"} {

@@ -33,6 +33,22 @@ func (s Series) Track(index int, days []engine.HistoryDay) *validation.Track {
 	return t
 }
 
+// applyDeskRules makes a track's zone count actual P&L and missing figures, as the published zone does.
+func (s Series) applyDeskRules(index int, track *validation.Track) {
+	ofDesk := func(day engine.HistoryDay) bool {
+		t := day.Trials[index]
+		return !math.IsNaN(t.Actual) || t.Missing() != nil
+	}
+	if track.Model != engine.Reported && !slices.ContainsFunc(s.History.Days, ofDesk) {
+		return
+	}
+	for _, day := range s.History.Days {
+		if trial := day.Trials[index]; trial.Judged {
+			track.AddDeskDay(trial)
+		}
+	}
+}
+
 // Backtest makes the main tests on the tracks that keep holds for. They are tested
 // on the days that all of them forecast, if those are enough.
 func (s Series) Backtest(ctx context.Context, keep func(engine.Track) bool) ([]*validation.Result, error) {
@@ -52,14 +68,18 @@ func (s Series) Backtest(ctx context.Context, keep func(engine.Track) bool) ([]*
 	}
 	var tracks []*validation.Track
 	for i := range s.Tracks {
-		days := own[i]
+		days, span := own[i], s
 		if len(days) == 0 {
 			continue
 		} else if len(shared) >= fewestShared {
 			days = shared
 		}
+		if days[0].Date != own[i][0].Date {
+			span = s.Between(&days[0].Date, nil)
+		}
 		track := s.Track(i, days)
 		track.DropUndefined()
+		span.applyDeskRules(i, track)
 		tracks = append(tracks, track)
 	}
 	judging := validation.Judging{RankBy: "quantile", Brief: true}

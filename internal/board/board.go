@@ -41,8 +41,9 @@ type Board struct {
 	mu   sync.RWMutex
 	rows map[string]*entry
 	// stopped holds the series with parked prices.
-	stopped            map[string][]int
-	violations, alerts []Event
+	stopped    map[string][]int
+	violations []Violation
+	alerts     []Event
 	// version rises with every change.
 	version uint64
 	trouble error

@@ -10,16 +10,11 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/tailwatch/tailwatch/events"
-	"github.com/tailwatch/tailwatch/internal/engine"
 	"github.com/tailwatch/tailwatch/internal/natsconn"
 )
 
-const (
-	// keptEvents is how many violations, and how many alerts, the overview has to show.
-	keptEvents = 7
-	// recalledEvents is how far back they are looked for at the start.
-	recalledEvents = 1000
-)
+// recalledEvents is how far back the latest violations and alerts are looked for at the start.
+const recalledEvents = 1000
 
 // Notable lists the kinds that tell of something, unlike those that come every day.
 func Notable() []events.Kind {
@@ -32,44 +27,6 @@ type Event struct {
 	// Sequence is its place in the stream, and Raw the bytes that were published.
 	Sequence uint64
 	Raw      json.RawMessage
-}
-
-// Latest returns the primary models' latest violations at 99%, and the latest
-// alerts of other kinds, newest first.
-func (b *Board) Latest() (violations, alerts []Event) {
-	b.mu.RLock()
-	defer b.mu.RUnlock()
-	return b.violations, b.alerts
-}
-
-// note needs the lock held. It replaces the lists, which readers may be holding.
-func (b *Board) note(event Event) {
-	list := &b.alerts
-	switch data := event.Data.(type) {
-	case *events.Violation:
-		if list = &b.violations; !data.Primary || data.Level != engine.CapitalLevel {
-			return
-		}
-	case *events.Zone:
-		if !data.Primary || data.Zone == data.PreviousZone {
-			return
-		}
-	case *events.Health:
-		if !data.Primary {
-			return
-		}
-	case *events.Restatement:
-		b.violations = slices.DeleteFunc(slices.Clone(b.violations), func(e Event) bool {
-			v, _ := e.Data.(*events.Violation)
-			return v.Series == data.Series && slices.Contains(data.Withdrawn, events.ViolationID{Date: v.Date, Model: v.Model, Side: v.Side, Level: v.Level})
-		})
-	}
-	// By date, since a monitor that catches up publishes one series after another.
-	at := slices.IndexFunc(*list, func(e Event) bool { return e.Header().Date <= event.Header().Date })
-	if at < 0 {
-		at = len(*list)
-	}
-	*list = slices.Insert(slices.Clone(*list), at, event)[:min(len(*list)+1, keptEvents)]
 }
 
 // recall fills the lists from the stream, and returns the sequence to go on from.

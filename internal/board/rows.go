@@ -63,7 +63,7 @@ func (b *Board) newEntry(name string, s engine.Summary) *entry {
 	settings := b.config.For(name)
 	e := &entry{folded: strings.ToLower(name), Row: Row{
 		Series: name, Token: market.Token(name), Input: s.Input, Days: s.Days, Model: s.Model, Side: s.Side,
-		Exceptions: s.Exceptions, VaR: s.VaR, ES: s.ES, Charge: s.Charge, Currency: settings.Currency, Violated: s.Violated,
+		Exceptions: s.Exceptions, VaR: s.VaR, ES: s.ES, Charge: s.Charge, Currency: s.Currency, Violated: s.Violated,
 	}}
 	if s.Days > 0 {
 		e.LastDate, e.due = &s.LastDate, settings.OverdueFrom(s.LastDate).Unix()

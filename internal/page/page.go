@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"html/template"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/tailwatch/tailwatch/internal/chart"
@@ -28,7 +29,7 @@ func Style() string { return style + chart.Style }
 func Templates() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
 		"text": render.Text, "level": render.Level, "count": render.Count, "pValue": validation.PValue,
-		"figure": Figure, "money": Money, "number": Number, "noFault": func() string { return validation.NoFault },
+		"figure": Figure, "money": Money, "number": Number, "uneven": uneven, "noFault": func() string { return validation.NoFault },
 		"list": func(items ...any) []any { return items }, "significance": func() float64 { return validation.Significance },
 	}).Parse(shared))
 }
@@ -68,23 +69,45 @@ func FormatOf(input engine.Input) chart.Format {
 	return chart.Plain
 }
 
-// LossChart draws losses against their forecasts, with the violations marked.
-// Violated may be nil, for every loss above VaR.
-func LossChart(title string, t *validation.Track, violated []bool) chart.Chart {
-	x, marks, top := chart.Counting(t.First, len(t.Loss)), make([]float64, len(t.Loss)), 0.0
+// uneven reports whether results are on different numbers of days.
+func uneven(results []*validation.Result) bool {
+	return slices.ContainsFunc(results, func(r *validation.Result) bool { return r.Observations != results[0].Observations })
+}
+
+// marksOf places each violation at the loss that makes it one, or at 0 if a desk has not sent that.
+func marksOf(t *validation.Track, trials []engine.Trial) []float64 {
+	marks := slices.Repeat([]float64{math.NaN()}, len(t.Loss))
+	for day, loss := range t.Loss {
+		violated := t.VaR != nil && loss > t.VaR[day]
+		if trials != nil {
+			trial := trials[day]
+			if violated = trial.Violated; !trial.ByLoss {
+				loss = trial.Actual
+			}
+		}
+		if violated && math.IsNaN(loss) {
+			marks[day] = 0
+		} else if violated {
+			marks[day] = loss
+		}
+	}
+	return marks
+}
+
+// LossChart draws losses against their forecasts, with the violations marked. Trials
+// has the monitor's judgement of each day; without it, a violation is a loss above VaR.
+func LossChart(title string, t *validation.Track, trials []engine.Trial) chart.Chart {
+	x, marks, top := chart.Counting(t.First, len(t.Loss)), marksOf(t, trials), 0.0
 	if t.Dates != nil {
 		x = chart.Days(t.Dates)
 	}
-	for day, loss := range t.Loss {
-		if marks[day] = math.NaN(); violated != nil && violated[day] || violated == nil && t.VaR != nil && loss > t.VaR[day] {
-			if marks[day] = loss; math.IsNaN(loss) { // a desk's missing day
-				marks[day] = 0
-			}
-		}
-		for _, column := range [][]float64{t.Loss, t.ES, t.VaR} {
-			if column != nil && column[day] > top {
-				top = column[day]
-			}
+	var actual []float64
+	for _, trial := range trials {
+		actual = append(actual, trial.Actual)
+	}
+	for _, figure := range slices.Concat(t.Loss, t.ES, t.VaR, actual) {
+		if figure > top {
+			top = figure
 		}
 	}
 	c := chart.Chart{
@@ -102,6 +125,10 @@ func LossChart(title string, t *validation.Track, violated []bool) chart.Chart {
 	}
 	if t.VaR == nil {
 		c.Layers[2].Name, c.Layers[2].Y = "Expectile", t.Expectile
+	}
+	if slices.ContainsFunc(actual, func(loss float64) bool { return !math.IsNaN(loss) }) {
+		c.Layers[0].Name = "Hypothetical loss"
+		c.Layers = slices.Insert(c.Layers, 1, chart.Layer{Name: "Actual loss", Shape: chart.Dots, Tone: chart.Muted, Y: actual})
 	}
 	return c
 }

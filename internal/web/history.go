@@ -27,6 +27,7 @@ type dayJSON struct {
 
 type trialJSON struct {
 	Loss       *float64 `json:"loss,omitempty"`
+	LossActual *float64 `json:"loss_actual,omitempty"`
 	VaR        *float64 `json:"var,omitempty"`
 	ES         *float64 `json:"es,omitempty"`
 	Expectile  *float64 `json:"expectile,omitempty"`
@@ -48,7 +49,7 @@ func present(x float64) *float64 {
 }
 
 func trialOf(t engine.Trial) trialJSON {
-	trial := trialJSON{Loss: present(t.Loss), VaR: present(t.VaR), ES: present(t.ES), Expectile: present(t.Expectile), Fallback: t.Fallback}
+	trial := trialJSON{Loss: present(t.Loss), LossActual: present(t.Actual), VaR: present(t.VaR), ES: present(t.ES), Expectile: present(t.Expectile), Fallback: t.Fallback}
 	if t.Judged {
 		trial.Violation, trial.Exceptions = &t.Violated, &t.Exceptions
 	}
@@ -87,7 +88,7 @@ func (f historyFile) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
 		return render.Number(*x)
 	}
 	out := csv.NewWriter(w) // a client that has gone needs no error
-	_ = out.Write([]string{"date", "series", "model", "level", "side", "loss", "var", "es", "expectile", "violation", "exceptions", "close", "charge"})
+	_ = out.Write([]string{"date", "series", "model", "level", "side", "loss", "var", "es", "expectile", "violation", "exceptions", "close", "charge", "loss_actual"})
 	for _, day := range f.History.Days {
 		for i, track := range f.Tracks {
 			t, violation, exceptions := trialOf(day.Trials[i]), "", ""
@@ -96,7 +97,7 @@ func (f historyFile) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
 			}
 			_ = out.Write([]string{
 				day.Date.String(), render.Cell(f.Series), track.Model, render.Number(track.Level), string(track.Side),
-				cell(t.Loss), cell(t.VaR), cell(t.ES), cell(t.Expectile), violation, exceptions, cell(day.Close), cell(day.Charge),
+				cell(t.Loss), cell(t.VaR), cell(t.ES), cell(t.Expectile), violation, exceptions, cell(day.Close), cell(day.Charge), cell(t.LossActual),
 			})
 		}
 	}

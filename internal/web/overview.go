@@ -15,8 +15,9 @@ const (
 type overview struct {
 	board.Page
 	board.Query
-	Violations, Alerts []board.Event
-	Overdue            []board.Row
+	Violations []board.Violation
+	Alerts     []board.Event
+	Overdue    []board.Row
 	// Feed is the command that sends a first file.
 	Feed string
 }
@@ -32,7 +33,7 @@ func (s Site) overview(r *request) (_ any, err error) {
 	if o.Page, err = s.Board.List(o.Query, r.now); err != nil {
 		return nil, err
 	}
-	if o.Violations, o.Alerts = s.Board.Latest(); o.Counts.Overdue == 0 {
+	if o.Violations, o.Alerts = s.Board.Latest(r.Context()); o.Counts.Overdue == 0 {
 		return o, nil
 	}
 	overdue, err := s.Board.List(board.Query{Only: "overdue", Sort: "last_date", Limit: overdueShown}, r.now)

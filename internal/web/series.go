@@ -120,12 +120,12 @@ func (p *seriesPage) over(figure func(engine.HistoryDay) float64) (x, y []float6
 }
 
 func (p *seriesPage) Losses() chart.Chart {
-	var violated []bool
+	var trials []engine.Trial
 	for _, day := range p.History.Days {
-		violated = append(violated, day.Trials[p.index].Violated)
+		trials = append(trials, day.Trials[p.index])
 	}
 	title := "Daily loss against " + p.Track.Model + ", " + string(p.Track.Side) + ", " + render.Level(p.Track.Level)
-	c := page.LossChart(title, p.Series.Track(p.index, p.History.Days), violated)
+	c := page.LossChart(title, p.Series.Track(p.index, p.History.Days), trials)
 	c.Zooms = true
 	return c
 }

@@ -24,7 +24,9 @@ import (
 
 const settings = `
 defaults: {models: [hs, garch-normal, care-sav], window: 100, min_history: 40, exposure: 1e6, currency: EUR}
-series: [{match: bare, exposure: null}]`
+series:
+  - {match: bare, exposure: null}
+  - {match: priced, currency: CHF, capital: {multipliers: [5, 6, 6, 6, 6, 6, 7], specific_risk: 1000}}`
 
 // deployment is a monitor, and the site of another replica that owns no partition.
 type deployment struct {

@@ -7,13 +7,20 @@
     if (fresh.querySelector("main").id !== document.querySelector("main").id) {
       document.querySelector("main").replaceWith(fresh.querySelector("main"));
     }
-    const focused = document.activeElement.id;
+    const stops = () => [...document.querySelectorAll("main a, main [tabindex]")];
+    const focused = document.activeElement, place = stops().indexOf(focused);
     for (const part of fresh.querySelectorAll("[data-live]")) {
       const old = document.getElementById(part.id);
       if (old && !old.isEqualNode(part)) old.replaceWith(part);
     }
-    if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
+    if (!focused.isConnected) (focused.id ? document.getElementById(focused.id) : stops()[place])?.focus({ preventScroll: true });
     document.body.dataset.version = fresh.body.dataset.version;
+  }
+
+  // A screen reader speaks each change, so the same words are not written again.
+  function tell(state, words) {
+    pulse.className = state;
+    if (pulse.textContent !== words) pulse.textContent = words;
   }
 
   async function refresh() {
@@ -26,12 +33,10 @@
       const text = await response.text();
       if (turn !== asked) return;
       if (response.status !== 204) swap(new DOMParser().parseFromString(text, "text/html"));
-      pulse.className = "";
-      pulse.textContent = "Live";
+      tell("", "Live");
     } catch {
       if (turn !== asked) return;
-      pulse.className = "lost";
-      pulse.textContent = "No connection: these figures may be old";
+      tell("lost", "No connection: these figures may be old");
     }
     timer = setTimeout(refresh, document.hidden ? 30000 : 2000);
   }

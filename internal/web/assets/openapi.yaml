@@ -87,7 +87,7 @@ paths:
             text/csv:
               schema:
                 type: string
-                description: "A row for each day and track: date,series,model,level,side,loss,var,es,expectile,violation,exceptions,close,charge"
+                description: "A row for each day and track: date,series,model,level,side,loss,var,es,expectile,violation,exceptions,close,charge,loss_actual"
         default: {$ref: "#/components/responses/Error"}
   /api/v1/series/{token}/backtest:
     get:
@@ -192,7 +192,8 @@ components:
           items:
             type: object
             properties:
-              loss: {type: number}
+              loss: {type: number, description: "For a desk, the hypothetical one"}
+              loss_actual: {type: number}
               var: {type: number}
               es: {type: number}
               expectile: {type: number}
@@ -230,6 +231,14 @@ components:
         fallback_days: {type: integer}
         average_charge: {type: number, description: "Under Basel II, at today's exposure"}
         average_charge_rate: {type: number}
+        desk:
+          type: object
+          description: A desk's counts, of which the greater decides the zone. A missing figure is a violation
+          properties:
+            observations: {type: integer}
+            violations_hypothetical: {type: integer}
+            violations_actual: {type: integer}
+            missing_days: {type: integer}
         tests: {type: object, additionalProperties: {$ref: "#/components/schemas/Test"}}
         losses: {type: object, additionalProperties: {type: number, nullable: true}}
         rank: {type: integer, nullable: true}
