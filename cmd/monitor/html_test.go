@@ -55,3 +55,20 @@ func TestReportsOnSeriesWithLittleInThem(t *testing.T) {
 		requireReport(t, succeeds(t, "return\n"+returns, "backtest", "--input", "returns", "--model", "hs", "--min-history", "1", "--level", "0.9", "--html", "-", "-"), "Verdict")
 	}
 }
+
+func TestAReportOnOverlappingLossesAndManyModels(t *testing.T) {
+	t.Parallel()
+	// Losses over two days are 0, except that both of those with day 302 in them are 100.
+	returns := "return\n" + strings.Repeat("1\n-1\n", 150) + "1\n-101\n" + strings.Repeat("1\n-1\n", 20)
+	html := succeeds(t, returns, "backtest", "--input", "returns", "--horizon", "2", "--level", "0.99",
+		"--model", "hs,normal,riskmetrics,hs:window=100,hs:window=200", "--html", "-", "-")
+	requireReport(t, html, ">Tested</th>", `<td class="n">2</td><td class="n">0.9</td><td class="n">1</td>`)
+	if tables := strings.Count(html, `aria-label="Tests"`); tables != 2 {
+		t.Errorf("five models are in %d tables of tests, and a printed page holds four across", tables)
+	}
+	for _, loss := range backtest.Losses() {
+		if !regexp.MustCompile(`>` + loss + `</th><td class="words soft">\w`).MatchString(html) {
+			t.Errorf("it does not say what %s measures", loss)
+		}
+	}
+}

@@ -38,6 +38,25 @@ var meanings = map[string]string{
 	"gain_loss":            "The expectile is too low or too high",
 }
 
+// measures says what each loss function measures.
+var measures = map[string]string{
+	"quantile":        "How far VaR is from the true quantile; it can rank",
+	"fz0":             "The same for VaR and ES together; it can rank",
+	"lopez1":          "The number of violations",
+	"lopez2":          "That, plus the squares of their excesses over VaR",
+	"caporin1":        "The sum of the excesses, each over its VaR",
+	"caporin2":        "The sum of their squares, each over its VaR",
+	"caporin3":        "The sum of the excesses",
+	"blanco_ihle":     "How far excesses are from those that ES implies",
+	"dowd":            "How far violations are from ES",
+	"sarma_regulator": "The mean squared excess",
+	"sarma_firm":      "That, plus the cost of the VaR that was not needed",
+	"expectile":       "How far the expectile is from the true one; it can rank",
+}
+
+// modelsAcross fit on a printed page.
+const modelsAcross = 4
+
 // contest is the models of one series, side and level.
 type contest struct {
 	Results    []*validation.Result
@@ -69,6 +88,14 @@ func (c contest) Title() string { return c.Results[0].Title() }
 func (c contest) Name() string {
 	r := c.Results[0]
 	return fmt.Sprintf("%s, %s, at %s", r.Series, r.Side, render.Level(r.Level))
+}
+
+// Parts splits a contest into those that fit across a page.
+func (c contest) Parts() (parts []contest) {
+	for results := range slices.Chunk(c.Results, modelsAcross) {
+		parts = append(parts, contest{Results: results})
+	}
+	return parts
 }
 
 type testRow struct {
@@ -120,13 +147,13 @@ func (c contest) Notes() (notes []string) {
 }
 
 type lossRow struct {
-	Name   string
-	Values []*float64
+	Name, Meaning string
+	Values        []*float64
 }
 
 func (c contest) Losses() (rows []lossRow) {
 	for _, name := range backtest.Losses() {
-		row := lossRow{Name: name}
+		row := lossRow{Name: name, Meaning: measures[name]}
 		for _, r := range c.Results {
 			row.Values = append(row.Values, r.Losses[name])
 		}

@@ -38,7 +38,7 @@ func histogram(returns []float64, format chart.Format) chart.Chart {
 		}
 	}
 	return chart.Chart{
-		Title: "Histogram", XAxis: chart.Axis{Label: "Return", Format: format}, Note: "A sharper peak than the normal's goes with heavier tails.",
+		Title: "Histogram", XAxis: chart.Axis{Label: "Return", Format: format}, Note: "A sharper peak than the normal's goes with heavier tails. The end bars take in all beyond 5σ.",
 		Layers: []chart.Layer{{Name: "Days", Shape: chart.Bars, Tone: chart.Muted, X: x, Y: counts}, {Name: "Normal", Tone: chart.Main, X: x, Y: normal}},
 	}
 }
@@ -105,8 +105,10 @@ func hillPlot(returns []float64, side market.Side) chart.Chart {
 func meanExcess(returns []float64, side market.Side, format chart.Format) chart.Chart {
 	losses, sum := diagnose.Descending(returns, side), 0.0
 	var thresholds, excesses []float64
-	for k := 1; k < len(losses)/2; k++ {
-		if sum += losses[k-1]; k >= 4 && k%(1+k/40) == 0 {
+	for k, next := 1, 4; k < len(losses)/2; k++ {
+		// A loss that ties with the threshold does not exceed it.
+		if sum += losses[k-1]; k >= next && losses[k] < losses[k-1] {
+			next = k + 1 + k/40
 			thresholds, excesses = append(thresholds, losses[k]), append(excesses, sum/float64(k)-losses[k])
 		}
 	}
