@@ -67,6 +67,9 @@ func (m member) addTo(read ByLevel, key string) (ByLevel, error) {
 }
 
 func (b ByLevel) check(name string) error {
+	if len(b) == 0 { // as for every price, which should not pay for the sorting below
+		return nil
+	}
 	if len(b) > maxLevels {
 		return fmt.Errorf("%q has %d levels: send at most %d", name, len(b), maxLevels)
 	}

@@ -114,6 +114,7 @@ func (d *decoder) entries(mapping *yaml.Node, depth int) ([]entry, error) {
 	lines := map[string]int{}
 	for pair := range slices.Chunk(mapping.Content, 2) {
 		key, value := pair[0], resolved(pair[1])
+		key.Value = strings.ToLower(key.Value)
 		if line, seen := lines[key.Value]; seen {
 			return nil, fmt.Errorf("%s: key %s is already set on line %d: keep one of them", d.at(key), quote(key.Value), line)
 		}

@@ -44,7 +44,7 @@ var refusals = map[string]string{
 	"defaults: {exposure: NaN}":                                "give a plain number",
 	"defaults:\n  exposure: 1,000":                             `defaults.exposure is "1,000"`,
 	"defaults: {input: yields}":                                "add the maturity",
-	"defaults: {holidays: [25/12/2024]}":                       "give a date as YYYY-MM-DD",
+	"defaults: {holidays: [05/12/2024]}":                       "give a date as YYYY-MM-DD",
 	"defaults: {capital: {regime: basel}}":                     "choose from basel2",
 	"series: {match: A}":                                       "series is a section: give a list of rules",
 	"series:\n- side: both":                                    `line 2: series[0].match is "": give each rule a pattern`,

@@ -9,6 +9,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/tailwatch/tailwatch/internal/cell"
 	"github.com/tailwatch/tailwatch/market"
 )
 
@@ -61,7 +62,7 @@ func setScalar(text string, target reflect.Value) (cure string) {
 		*value, ok = parseDuration(text)
 		cure = "give a length of time with its unit, as in 45s, 12h or 30d"
 	case *market.Date:
-		ok = value.UnmarshalText([]byte(text)) == nil
+		*value, ok = parseDate(text)
 		cure = "give a date as YYYY-MM-DD"
 	case *float64:
 		*value, ok = parseNumber(text)
@@ -87,6 +88,19 @@ func parseNumber(text string) (float64, bool) {
 	const largest = 1e100 // as in a price message
 	number, err := strconv.ParseFloat(strings.ReplaceAll(text, "_", ""), 64)
 	return number, err == nil && math.Abs(number) <= largest && !strings.ContainsAny(text, "xX")
+}
+
+// parseDate takes any spelling that can mean only one day, but for a count of days or seconds.
+func parseDate(text string) (day market.Date, ok bool) {
+	readings := cell.ReadDate(text)
+	for format := cell.Plain; format <= cell.YearFirst && !readings.Doubtful; format++ {
+		if other, is := readings.In(format); is && ok && other != day {
+			return 0, false
+		} else if is {
+			day, ok = other, true
+		}
+	}
+	return day, ok
 }
 
 // parseDuration adds whole days, as in 30d, to what package time reads.

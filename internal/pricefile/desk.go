@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/tailwatch/tailwatch/internal/cell"
 	"github.com/tailwatch/tailwatch/internal/engine"
-	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/heading"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/table"
 	"github.com/tailwatch/tailwatch/market"

@@ -12,15 +12,18 @@ import (
 
 var desks = []reading{
 	{
-		"every figure", "date,desk,pnl,pnl_actual,pnl_theoretical,var,ES 97.5%,trader\n2024-01-02,FX,-1,-2,-3,4,5,x\n2024-01-03,FX,,,,,,x\n", options{},
+		"every figure", "date,desk,pnl,pnl_actual,pnl_theoretical,var,ES 97.5%,trader\n2024-01-02,FX,-1,-2,-3,4,5,x\n2024-01-03,FX,,,,,,x\n",
+		options{},
 		`{"series":"FX","date":"2024-01-02","pnl":-1,"pnl_actual":-2,"pnl_theoretical":-3,"var":{"0.99":4},"es":{"0.975":5}}`, `ignoring "trader"; 1 empty row skipped`,
 	},
 	{
-		"as an accountant has it", "Report\n\nDatum;P&L (EUR);VaR (EUR)\n15.01.2024;(1.300,50 €);-1.100 €\nTotal;(1.300,50 €);\n", options{},
+		"as an accountant has it", "Report\n\nDatum;P&L (EUR);VaR (EUR)\n15.01.2024;(1.300,50 €);-1.100 €\nTotal;(1.300,50 €);\n",
+		options{},
 		`{"series":"f","date":"2024-01-15","pnl":-1300.5,"var":{"0.99":1100}}`, "VaR is written as a negative return",
 	},
 	{
-		"a row for each level", "date,level,pnl,var\n2024-01-02,99.9,1,4\n2024-01-02,97.5%,,3\n", options{},
+		"a row for each level", "date,level,pnl,var\n2024-01-02,99.9,1,4\n2024-01-02,97.5%,,3\n",
+		options{},
 		`{"series":"f","date":"2024-01-02","pnl":1,"var":{"0.975":3,"0.999":4}}`, "1 row merged",
 	},
 	{"forecasts alone", "date,var_0.99\n2024-01-02,4\n", options{Series: []string{"X"}}, `{"series":"X","date":"2024-01-02","var":{"0.99":4}}`, ""},
@@ -29,7 +32,8 @@ var desks = []reading{
 	{"a bad row's sign", "date,pnl,var\n2024-01-02,x,-4\n2024-01-03,1,4\n", skipping, `{"series":"f","date":"2024-01-03","pnl":1,"var":{"0.99":4}}`, "1 bad row"},
 	{"tickers", "date,ES,NQ\n2024-01-02,4,\n", options{}, `{"series":"ES","date":"2024-01-02","close":4}`, ""},
 	{
-		"messages", `{"series":"FX","date":"2024-01-02","pnl":1,"var":{"0.975":3,"0.99":4},"es":{"0.975":5},"backfill":true}`, options{},
+		"messages", `{"series":"FX","date":"2024-01-02","pnl":1,"var":{"0.975":3,"0.99":4},"es":{"0.975":5},"backfill":true}`,
+		options{},
 		`{"series":"FX","date":"2024-01-02","pnl":1,"var":{"0.975":3,"0.99":4},"es":{"0.975":5},"backfill":true}`, "",
 	},
 }

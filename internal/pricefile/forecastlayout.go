@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
+	"github.com/tailwatch/tailwatch/internal/cell"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/heading"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/table"
 )

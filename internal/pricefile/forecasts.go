@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
+	"github.com/tailwatch/tailwatch/internal/cell"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/source"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/table"
 	"github.com/tailwatch/tailwatch/internal/render"

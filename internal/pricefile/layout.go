@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tailwatch/tailwatch/internal/cell"
 	"github.com/tailwatch/tailwatch/internal/engine"
-	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/heading"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/table"
 )
@@ -92,7 +92,9 @@ func (l *layout) findValues() (values []int, err error) {
 		return l.Named(l.file.Column)
 	case len(values) == 0:
 		return l.unknownValues()
-	case len(values) > 1 && l.Columns[values[0]].Owner == "" || len(values) > 1 && l.compound && len(l.groups()[""]) > 0:
+	case l.compound && l.FindAmong(l.groups()[""], heading.Fact, heading.LikelyFact) != none:
+		return nil, l.unclear(values) // beside a bare "high", a "typical price" is no series' close
+	case len(values) > 1 && l.Columns[values[0]].Owner == "":
 		return nil, l.unclear(values)
 	}
 	first := l.Columns[values[0]]

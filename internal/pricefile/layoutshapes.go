@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
+	"github.com/tailwatch/tailwatch/internal/cell"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/heading"
 )
 

@@ -3,7 +3,7 @@
 // line and the cause. Every error is the user's to mend.
 //
 // It stands on four layers. Package source gives any format as rows of cells,
-// cell reads numbers and dates, heading understands headers, and table finds the
+// internal/cell reads numbers and dates, heading understands headers, and table finds the
 // table among the rows and settles how its cells are written. This package says
 // what the columns mean.
 package pricefile
@@ -16,8 +16,8 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/tailwatch/tailwatch/internal/cell"
 	"github.com/tailwatch/tailwatch/internal/engine"
-	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/table"
 	"github.com/tailwatch/tailwatch/market"
 )

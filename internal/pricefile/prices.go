@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
+	"github.com/tailwatch/tailwatch/internal/cell"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/heading"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/table"
 	"github.com/tailwatch/tailwatch/market"

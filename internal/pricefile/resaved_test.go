@@ -1,6 +1,7 @@
 package pricefile_test
 
 import (
+	"flag"
 	"fmt"
 	"strconv"
 	"strings"
@@ -17,6 +18,13 @@ import (
 	"github.com/tailwatch/tailwatch/internal/pricefile"
 	"github.com/tailwatch/tailwatch/market"
 )
+
+// Property tests repeat from run to run. To explore, give -rapid.seed=0.
+func init() {
+	if err := flag.Set("rapid.seed", "1"); err != nil {
+		panic(err)
+	}
+}
 
 // style is one way of saving a table. The dates come from package time, and the numbers from x/text.
 type style struct {

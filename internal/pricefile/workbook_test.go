@@ -85,7 +85,7 @@ func TestDamagedWorkbooksAreRefused(t *testing.T) {
 	for _, test := range []refusal{
 		{book, options{Sheet: "Price"}, `choose among ["Sheet1" "Prices"]`},
 		{book[:len(book)/2], options{}, "damaged or cut short"},
-		{withSheet(t, book, func(xml string) string { return xml[:strings.Index(xml, `<row r="5"`)] }), options{}, "sheet2.xml is cut short"},
+		{withSheet(t, book, func(xml string) string { return strings.Split(xml, `<row r="5"`)[0] }), options{}, "sheet2.xml is cut short"},
 		{workbook(t, false, sheet{"S", [][]any{{"Date", "Close"}, {}, {day(2), "soon"}, {day(3), 1}}}), options{}, `line 3: column "Close" holds "soon"`},
 		{withSheet(t, book, func(xml string) string { return strings.Replace(xml, "<row", strings.Repeat(" ", 17<<20)+"<row", 1) }), options{}, "more than 200 times its size"},
 		{withSheet(t, book, func(xml string) string {

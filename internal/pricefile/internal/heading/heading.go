@@ -7,7 +7,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
+	"github.com/tailwatch/tailwatch/internal/cell"
 )
 
 // Meaning is what a column holds.

@@ -6,11 +6,16 @@ import (
 	"strings"
 
 	"github.com/tidwall/gjson"
+
+	"github.com/tailwatch/tailwatch/internal/cell"
 )
 
 var withoutNaN = strings.NewReplacer(":NaN", ":null", ": NaN", ": null", ",NaN", ",null", ", NaN", ", null")
 
-var errRecord = errors.New("it is not a JSON object or array: mend it")
+var (
+	errRecord = errors.New("it is not a JSON object or array: mend it")
+	errKeyed  = errors.New("it is JSON keyed by date or by column: save it as an array with an object for each row, or as CSV")
+)
 
 // jsonGrid has a column for each field of objects, or for each place in arrays.
 func (f *File) jsonGrid() (*Grid, error) {
@@ -45,6 +50,9 @@ func (g *jsonGrid) noteFields(record Record) error {
 		return errLongLine
 	}
 	if value, ok := g.parse(record); ok && value.IsObject() {
+		if len(g.places) == 0 && isKeyed(value) {
+			return errKeyed
+		}
 		fields(value, func(name string, _ gjson.Result) {
 			if _, seen := g.places[name]; !seen {
 				g.places[name], g.header = len(g.header), append(g.header, trim(name))
@@ -55,6 +63,18 @@ func (g *jsonGrid) noteFields(record Record) error {
 		return errColumns
 	}
 	return nil
+}
+
+// isKeyed finds a whole table in one object, with dates or columns as its keys.
+func isKeyed(object gjson.Result) bool {
+	dated, nested, members := false, 0, 0
+	for name, value := range object.ForEach {
+		if members++; value.Type == gjson.JSON {
+			nested++
+		}
+		dated = dated || cell.KindOf(name.Str) == cell.Dated
+	}
+	return dated || nested > 0 && nested == members
 }
 
 // parse forgives the NaN that Python writes.

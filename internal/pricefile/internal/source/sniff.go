@@ -4,7 +4,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
+	"github.com/tailwatch/tailwatch/internal/cell"
 )
 
 const sniffedRows, sniffedBytes = 400, 4 << 20
@@ -18,7 +18,7 @@ func sniff(text string) delimited {
 			continue
 		}
 		d := delimited{text: text, separator: separator}
-		if score := d.score(); score > most && (separator != ' ' || score > 2*most) {
+		if score := d.score(); score > most+most/8 && (separator != ' ' || score > 2*most) {
 			best, most = d, score
 		}
 	}
@@ -50,7 +50,7 @@ func (d delimited) score() (score int) {
 			has[cell.KindOf(text)] = 1
 		}
 		// Cut at its commas, a row of "date;1,5" has numbers too, but still holds its true separator.
-		if d.separator == ',' && !row.Quoted && strings.ContainsAny(row.Cells[0], ";\t") {
+		if d.separator == ',' && !row.Quoted && strings.ContainsAny(row.Cells[0], ";\t|") {
 			continue
 		}
 		score += 2*has[cell.Dated] + has[cell.Numeric]

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
+	"github.com/tailwatch/tailwatch/internal/cell"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/heading"
 	"github.com/tailwatch/tailwatch/market"
 )
@@ -55,7 +55,7 @@ func chooseDates(all []dateColumn, valued int, given cell.Format) []dateColumn {
 		return slices.DeleteFunc(slices.Clone(all), func(c dateColumn) bool { return !test(c) })
 	}
 	isWritten := func(c dateColumn) bool {
-		return c.written > 0 && (c.named() || 2*c.written >= valued || c.written > 10 && c.written > c.numbers)
+		return c.written > 0 && (c.named() || c.written > c.numbers && (2*c.written >= valued || c.written > 10))
 	}
 	anyWritten := len(where(isWritten)) > 0
 	found := where(func(c dateColumn) bool {

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
+	"github.com/tailwatch/tailwatch/internal/cell"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/heading"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/source"
 )

@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
+	"github.com/tailwatch/tailwatch/internal/cell"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/source"
 )
 

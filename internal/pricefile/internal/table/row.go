@@ -4,7 +4,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
+	"github.com/tailwatch/tailwatch/internal/cell"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/source"
 	"github.com/tailwatch/tailwatch/market"
 )

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/tailwatch/tailwatch/internal/pricefile/internal/cell"
+	"github.com/tailwatch/tailwatch/internal/cell"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/heading"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/source"
 	"github.com/tailwatch/tailwatch/internal/progress"

@@ -133,7 +133,7 @@ func (r *Readings) readBare(text string, exact bool) {
 		r.readCompact(text)
 	case size == 14 && isYear(whole(text[:4])):
 		r.readCompact(text[:8])
-	case size >= 9 || n == 0:
+	case size >= 9 || n == 0 && exact:
 		if size == 12 && n > 0 && isYear(whole(text[:4])) {
 			r.readCompact(text[:8])
 		}
