@@ -64,16 +64,16 @@ func TestCatalogueDefaultsAreCanonical(t *testing.T) {
 
 func TestBadConfigurations(t *testing.T) {
 	for want, spoil := range map[string]func(*Config){
-		"at least one model": func(c *Config) { c.Models = nil },
-		"unknown model":      func(c *Config) { c.Models = []Model{{}} },
-		"long, short":        func(c *Config) { c.Sides = []market.Side{"both"} },
-		"one of each":        func(c *Config) { c.Sides = []market.Side{market.Long, market.Long} },
-		"write 99% as 0.99":  func(c *Config) { c.Levels = []float64{99} },
-		"level NaN":          func(c *Config) { c.Levels = []float64{math.NaN()} },
-		"given twice":        func(c *Config) { c.Levels = []float64{0.99, 0.99} },
-		"window is -1":       func(c *Config) { c.Window = -1 },
-		"minimum history":    func(c *Config) { c.MinHistory = 0 },
-		"refit interval":     func(c *Config) { c.RefitEvery = 0 },
+		"at least one side": func(c *Config) { c.Sides = nil },
+		"unknown model":     func(c *Config) { c.Models = []Model{{}} },
+		"long, short":       func(c *Config) { c.Sides = []market.Side{"both"} },
+		"one of each":       func(c *Config) { c.Sides = []market.Side{market.Long, market.Long} },
+		"write 99% as 0.99": func(c *Config) { c.Levels = []float64{99} },
+		"level NaN":         func(c *Config) { c.Levels = []float64{math.NaN()} },
+		"given twice":       func(c *Config) { c.Levels = []float64{0.99, 0.99} },
+		"window is -1":      func(c *Config) { c.Window = -1 },
+		"minimum history":   func(c *Config) { c.MinHistory = 0 },
+		"refit interval":    func(c *Config) { c.RefitEvery = 0 },
 	} {
 		config := configOf(t, "hs")
 		spoil(&config)
