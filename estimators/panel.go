@@ -43,6 +43,7 @@ type Panel struct {
 	standIn     unit // riskmetrics, for a model with no usable forecast
 	forecasts   []Forecast
 	codec       model.Codec // here so that saving does not allocate one
+	stateSize   int         // of the last state, so that saving allocates once at most
 }
 
 // NewPanel returns a panel that has seen no returns.

@@ -192,6 +192,13 @@ func TestNoAllocationBetweenRefits(t *testing.T) {
 	}
 }
 
+func TestSavingAllocatesOnce(t *testing.T) {
+	panel := quietPanel(t, equity.simulate(10, 1001), defaultModels...)
+	if allocations := testing.AllocsPerRun(10, func() { panel.AppendState(nil) }); allocations != 1 {
+		t.Errorf("%g allocations", allocations)
+	}
+}
+
 func BenchmarkUpdate(b *testing.B) {
 	returns := equity.simulate(11, 4096)
 	panel := quietPanel(b, returns, defaultModels...)

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"hash/crc32"
 	"math"
+	"slices"
 
 	"github.com/tailwatch/tailwatch/estimators/internal/model"
 )
@@ -22,10 +23,13 @@ var errDamagedState = errors.New("the saved state of the models is damaged")
 // AppendState appends to b what [Panel.Restore] needs besides the returns.
 func (p *Panel) AppendState(b []byte) []byte {
 	start := len(b)
+	b = slices.Grow(b, p.stateSize)
 	p.codec = model.Saver(binary.LittleEndian.AppendUint32(append(b, stateVersion), p.fingerprint))
 	p.state()
 	b, p.codec = p.codec.Bytes(), model.Codec{}
-	return binary.LittleEndian.AppendUint32(b, crc32.ChecksumIEEE(b[start:]))
+	b = binary.LittleEndian.AppendUint32(b, crc32.ChecksumIEEE(b[start:]))
+	p.stateSize = len(b) - start
+	return b
 }
 
 func (p *Panel) state() {
@@ -59,6 +63,7 @@ func (p *Panel) Restore(state []byte, returns []float64) error {
 		return err
 	}
 	*p = *restored
+	p.stateSize = len(state)
 	return nil
 }
 

@@ -43,6 +43,7 @@ func (s *search) passKink(q *quadratic, step []float64, gain float64) (done bool
 func (s *search) cutPlanes(q *quadratic, step []float64) (moved, settled bool) {
 	n := len(s.x)
 	b := newBundle(q, s.region)
+	defer b.recycle()
 	slope, unused, x := make([]float64, n), make([]float64, n*n), append(slices.Clone(s.x), 0)
 	for range maxCuts {
 		if !finite(s.tried) {

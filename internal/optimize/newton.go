@@ -95,6 +95,7 @@ func newton(f Objective, region Region, x []float64, how method) (Result, error)
 	s := search{f: f, region: region, x: x, trial: make([]float64, len(x))}
 	s.Value = f.Value(x)
 	q := newQuadratic(region, len(x))
+	defer q.recycle()
 	for s.Steps < maxSteps {
 		if !finite(s.Value) {
 			return s.Result, errUndefined

@@ -3,6 +3,7 @@ package optimize
 import (
 	"math"
 	"slices"
+	"sync"
 )
 
 // quadratic minimises gradient·d + d'Hd/2 over steps d that stay in a region,
@@ -16,18 +17,24 @@ type quadratic struct {
 
 	factor, schur, pushes           []float64 // n by n
 	free, step, target, multipliers []float64
+	memory                          []float64 // of all those
 }
 
+var quadratics = sync.Pool{New: func() any { return new(quadratic) }}
+
+// newQuadratic returns one whose gradient and Hessian are 0. Call recycle after.
 func newQuadratic(region Region, n int) *quadratic {
+	q, _ := quadratics.Get().(*quadratic)
 	rows := 2*n + len(region.Constraints)
-	memory := make([]float64, 6*n*n+5*n+rows)
+	whole := append(q.memory[:0], make([]float64, 6*n*n+5*n+rows)...)
+	memory := whole
 	take := func(size int) []float64 {
 		part := memory[:size:size]
 		memory = memory[size:]
 		return part
 	}
-	q := &quadratic{
-		n: n, rows: append(make([]Constraint, 0, rows), region.Constraints...), slack: take(rows), working: make([]int, 0, n),
+	*q = quadratic{
+		n: n, memory: whole, rows: append(q.rows[:0], region.Constraints...), slack: take(rows), working: q.working[:0],
 		hessian: take(n * n), factor: take(n * n), schur: take(n * n), pushes: take(n * n),
 		gradient: take(n), free: take(n), step: take(n), target: take(n), multipliers: take(n),
 	}
@@ -45,6 +52,8 @@ func newQuadratic(region Region, n int) *quadratic {
 	q.slack = q.slack[:len(q.rows)]
 	return q
 }
+
+func (q *quadratic) recycle() { quadratics.Put(q) }
 
 // minimise returns the best step from x, or false if the derivatives are not
 // finite.

@@ -66,18 +66,16 @@ func (e *estimator) Fit(sample *model.Sample) error {
 	defer p.release()
 	e.scale = scale
 	e.run(p)
-	z := p.standardised()
 	if e.size+len(e.ofTail) > 0 { // a model that estimates nothing, as riskmetrics, never fails
-		if err := checkSpread(z); err != nil {
+		if err := checkSpread(p); err != nil {
 			return err
 		}
 	}
-	fitted, err := e.tail.fit(e.theta[e.densityAt:], z, e.targets[0].Side)
+	fitted, err := e.tail.fit(e.theta[e.densityAt:], p.standardised, e.targets[0].Side)
 	if err != nil {
 		return err
 	}
-	values, _ := fitted.estimates()
-	copy(e.ofTail, values)
+	copy(e.ofTail, fitted.estimates())
 	for i, target := range e.targets {
 		e.standard[i] = fitted.forecast(target)
 	}
@@ -159,7 +157,8 @@ func (e *estimator) residuals(window []float64) []float64 {
 }
 
 func (e *estimator) Law(target int, window []float64) model.Law {
-	fitted, _ := e.tail.fit(e.theta[e.densityAt:], e.residuals(window), e.targets[0].Side) // it has succeeded on this window
+	z := func() []float64 { return e.residuals(window) }
+	fitted, _ := e.tail.fit(e.theta[e.densityAt:], z, e.targets[0].Side) // it has succeeded on this window
 	return fitted.of(e.targets[target])
 }
 

@@ -27,11 +27,12 @@ func (evt) scope() model.Scope { return model.PerSide }
 
 func (evt) names() []string { return []string{"tail_xi", "tail_beta", "tail_threshold"} }
 
-func (e evt) fit(_, z []float64, side market.Side) (law, error) {
-	for t := range z {
-		z[t] = side.Loss(z[t])
+func (e evt) fit(_ []float64, z residuals, side market.Side) (law, error) {
+	losses, sign := z(), side.Loss(1)
+	for t := range losses {
+		losses[t] = 0 + sign*losses[t] // never -0
 	}
-	fitted, err := pareto.Fit(z, e.share)
+	fitted, err := pareto.Fit(losses, e.share)
 	return evtLaw{fitted}, err
 }
 
@@ -43,7 +44,9 @@ func (l evtLaw) forecast(target model.Target) model.Forecast { return l.Forecast
 
 func (l evtLaw) of(model.Target) model.Law { return l.Law() }
 
-func (l evtLaw) estimates() (values, stdErrors []float64) {
+func (l evtLaw) estimates() []float64 { return []float64{l.Xi, l.Beta, l.Threshold} }
+
+func (l evtLaw) stdErrors() []float64 {
 	xi, beta := l.StdErrors()
-	return []float64{l.Xi, l.Beta, l.Threshold}, []float64{xi, beta, math.NaN()}
+	return []float64{xi, beta, math.NaN()}
 }

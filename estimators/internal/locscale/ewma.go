@@ -40,4 +40,9 @@ func (e ewma) next(_ []float64, before *past) float64 {
 
 func (e ewma) filter(_ []float64, p *pass) { e.fixed.filter(p) }
 
-func (e ewma) differentiate(_ []float64, p *pass) { e.fixed.differentiateMean(p) }
+func (e ewma) differentiate(_ []float64, p *pass) {
+	adjoint := e.fixed.adjoin(p)
+	for i := range p.dResidual {
+		e.fixed.differentiateMean(p, i, adjoint)
+	}
+}

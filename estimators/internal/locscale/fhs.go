@@ -15,9 +15,10 @@ type fhs struct{ parametric }
 
 func (fhs) density() density { return normal{} }
 
-func (fhs) fit(_, z []float64, _ market.Side) (law, error) {
-	slices.Sort(z)
-	return fhsLaw{sorted: z}, nil
+func (fhs) fit(_ []float64, z residuals, _ market.Side) (law, error) {
+	sorted := z()
+	slices.Sort(sorted)
+	return fhsLaw{sorted: sorted}, nil
 }
 
 type fhsLaw struct {

@@ -99,25 +99,18 @@ func (g garch) differentiate(theta []float64, p *pass) {
 		dGamma = p.dVariance[first+2]
 	}
 	c.differentiateOwn(p, p.dVariance[first], p.dVariance[first+1], dGamma, p.dVariance[beta])
-	adjoint := c.differentiateMean(p)
-
+	adjoint := c.adjoin(p)
+	for i := range p.dResidual {
+		byAlpha, byGamma, byBeta := c.differentiateMean(p, i, adjoint)
+		p.addHessian(i, first+1, byAlpha)
+		p.addHessian(i, beta, byBeta)
+		if g.asymmetric {
+			p.addHessian(i, first+2, byGamma)
+		}
+	}
 	// Beta multiplies yesterday's variance, and so all of its derivatives.
 	for i, dVariance := range p.dVariance {
-		p.addHessian(i, beta, dot(adjoint[1:], dVariance))
-	}
-	p.addHessian(beta, beta, dot(adjoint[1:], p.dVariance[beta]))
-	for i, dResidual := range p.dResidual {
-		var all, negative float64
-		for t, weight := range adjoint[1:] {
-			term := 2 * weight * p.residuals[t] * dResidual[t]
-			all, negative = all+term, negative+term*isNegative(p.residuals[t])
-		}
-		before := adjoint[0] * p.dMeanSquare(i)
-		p.addHessian(i, first+1, all+before)
-		p.addHessian(i, beta, before)
-		if g.asymmetric {
-			p.addHessian(i, first+2, negative+before/2)
-		}
+		p.addCross(i, beta, dot(adjoint[1:], dVariance))
 	}
 }
 
@@ -128,15 +121,23 @@ func (c coefficients) persistence() float64 { return c.alpha + c.gamma/2 + c.bet
 
 func (c coefficients) impact(e float64) float64 { return c.alpha + c.gamma*isNegative(e) }
 
-func (c coefficients) next(e, v float64) float64 { return c.omega + c.impact(e)*e*e + c.beta*v }
+func (c coefficients) news(e float64) float64 { return c.omega + c.impact(e)*e*e }
+
+func (c coefficients) next(e, v float64) float64 { return c.news(e) + c.beta*v }
 
 // filter starts from a day whose variance and squared residual are both the
-// window's mean square, half of it on the negative side.
+// window's mean square, half of it on the negative side. It takes two days a
+// step, which halves the chain of operations that wait on one another.
 func (c coefficients) filter(p *pass) {
-	v, variances := c.omega+c.persistence()*p.meanSquare, p.variances[:len(p.residuals)]
-	for t, e := range p.residuals {
+	residuals, variances := p.residuals, p.variances[:len(p.residuals)]
+	v, twice, t := c.omega+c.persistence()*p.meanSquare, c.beta*c.beta, 0
+	for ; t < len(residuals)-1; t += 2 {
+		first, second := c.news(residuals[t]), c.news(residuals[t+1])
+		variances[t], variances[t+1] = v, first+c.beta*v
+		v = second + c.beta*first + twice*v
+	}
+	if t < len(residuals) {
 		variances[t] = v
-		v = c.next(e, v)
 	}
 }
 
@@ -156,32 +157,41 @@ func (c coefficients) differentiateOwn(p *pass, dOmega, dAlpha, dGamma, dBeta []
 	}
 }
 
-// differentiateMean handles the mean's parameters. It returns the adjoint: the
-// effect of each day's variance on the likelihood of that day and all later
-// ones, which spares a recursion for every second derivative.
-func (c coefficients) differentiateMean(p *pass) (adjoint []float64) {
+// adjoin returns the adjoint: the effect of each day's variance on the likelihood
+// of that day and all later ones, which spares a recursion for every second
+// derivative. It adds the recursion's curvature in the residuals to p.lee.
+func (c coefficients) adjoin(p *pass) (adjoint []float64) {
 	n := len(p.residuals)
-	adjoint, lv := p.work[1][:n], p.lv[:n]
-	for t, sum := n-1, 0.0; t >= 0; t-- {
-		sum = lv[t] + c.beta*sum
-		adjoint[t] = sum
-	}
+	adjoint = p.work[1][:n]
+	discountBack(adjoint, p.lv, c.beta)
 	if len(p.dResidual) == 0 {
 		return adjoint
 	}
-	for i, dResidual := range p.dResidual {
-		d, dVariance := c.persistence()*p.dMeanSquare(i), p.dVariance[i][:n]
-		for t, e := range p.residuals {
-			dVariance[t] = d
-			d = 2*c.impact(e)*e*dResidual[t] + c.beta*d
-		}
-	}
 	// Each residual is squared in the next variance, and in the first.
 	inFirst := 2 * c.persistence() * adjoint[0] / float64(n)
-	for t, weight := range adjoint[1:] {
-		bend := 2*c.impact(p.residuals[t])*weight + inFirst
-		p.lee[t], p.onward[t] = p.lee[t]+bend, bend*p.residuals[t]
+	later, lee, onward := adjoint[1:], p.lee[:n-1], p.onward[:n-1]
+	for t, e := range p.residuals[:n-1] {
+		bend := 2*c.impact(e)*later[t] + inFirst
+		lee[t], onward[t] = lee[t]+bend, bend*e
 	}
 	p.lee[n-1], p.onward[n-1] = p.lee[n-1]+inFirst, inFirst*p.residuals[n-1]
 	return adjoint
+}
+
+// differentiateMean handles the mean's parameter i. It returns the Hessian's
+// terms in that and each coefficient that multiplies a squared residual, or their mean.
+func (c coefficients) differentiateMean(p *pass, i int, adjoint []float64) (byAlpha, byGamma, byBeta float64) {
+	last, before := len(p.residuals)-1, p.dMeanSquare(i)
+	later, dResidual, dVariance := adjoint[1:][:last], p.dResidual[i][:last], p.dVariance[i][:last]
+	d := c.persistence() * before
+	for t, e := range p.residuals[:last] {
+		dVariance[t] = d
+		dSquare := 2 * e * dResidual[t]
+		dFall := dSquare * isNegative(e)
+		d = c.alpha*dSquare + c.gamma*dFall + c.beta*d
+		byAlpha, byGamma = byAlpha+later[t]*dSquare, byGamma+later[t]*dFall
+	}
+	p.dVariance[i][last] = d
+	byBeta = adjoint[0] * before
+	return byAlpha + byBeta, byGamma + byBeta/2, byBeta
 }

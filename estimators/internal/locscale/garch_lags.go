@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/tailwatch/tailwatch/estimators/internal/model"
 	"github.com/tailwatch/tailwatch/internal/optimize"
 )
@@ -101,7 +99,8 @@ func (g longGARCH) differentiate(theta []float64, p *pass) {
 }
 
 func (g longGARCH) differentiateOwn(beta [maxLags]float64, p *pass) {
-	own, squares := p.dVariance[len(p.dResidual):], floats.MulTo(p.work[0], p.residuals, p.residuals)
+	own, squares := p.dVariance[len(p.dResidual):], p.work[0]
+	multiply(squares, p.residuals, p.residuals)
 	for t := range own[0] {
 		own[0][t] = 1
 	}
@@ -120,7 +119,8 @@ func (g longGARCH) differentiateMean(alpha, beta [maxLags]float64, adjoint []flo
 	n, omega := len(adjoint), len(p.dResidual)
 	early := [maxLags]float64{adjoint[0], adjoint[0] + adjoint[1]} // days on which each lag is before the window
 	for i, dResidual := range p.dResidual {
-		before, halves := p.dMeanSquare(i), floats.MulTo(p.work[0], p.residuals, dResidual)
+		before, halves := p.dMeanSquare(i), p.work[0]
+		multiply(halves, p.residuals, dResidual)
 		last, earlier := before, before
 		for t, half := range halves {
 			p.dVariance[i][t] = alpha[0]*last + alpha[1]*earlier

@@ -59,6 +59,6 @@ func (ged) differentiate(theta []float64, p *pass) {
 
 func (g ged) density() density { return g }
 
-func (ged) fit(shape, _ []float64, _ market.Side) (law, error) {
+func (ged) fit(shape []float64, _ residuals, _ market.Side) (law, error) {
 	return symmetric(standard.GeneralisedError(shape[0]))
 }

@@ -28,8 +28,8 @@ func (e *estimator) Infer(returns []float64) model.Inference {
 	}
 	inference.Persistence = e.persistence(e.theta)
 	ofTail := undefined(len(e.ofTail))
-	if fitted, err := e.tail.fit(e.theta[e.densityAt:], p.standardised(), e.targets[0].Side); err == nil {
-		_, ofTail = fitted.estimates()
+	if fitted, err := e.tail.fit(e.theta[e.densityAt:], p.standardised, e.targets[0].Side); err == nil {
+		ofTail = fitted.stdErrors()
 	}
 	inference.StdErrors = append(inference.StdErrors, ofTail...)
 	inference.RobustStdErrors = append(inference.RobustStdErrors, undefined(len(ofTail))...)

@@ -8,8 +8,9 @@ func delay(to, from []float64, lag int, factor, before float64) {
 	for t := range lag {
 		to[t] = before
 	}
-	for t, x := range from[:len(to)-lag] {
-		to[t+lag] = factor * x
+	to = to[lag:]
+	for t, x := range from[:len(to)] {
+		to[t] = factor * x
 	}
 }
 
@@ -29,5 +30,20 @@ func recurBack(x []float64, first, second float64) {
 	for t := len(x) - 1; t >= 0; t-- {
 		next, later = x[t]+second*later+first*next, next
 		x[t] = next
+	}
+}
+
+// discountBack sets to[t] = x[t] + b*to[t+1], from the last day to the first. It
+// takes two days a step, which halves the chain of operations that wait on one another.
+func discountBack(to, x []float64, b float64) {
+	x = x[:len(to)]
+	sum, twice, t := 0.0, b*b, len(to)-1
+	for ; t > 0; t -= 2 {
+		to[t] = x[t] + b*sum
+		sum = x[t-1] + b*x[t] + twice*sum
+		to[t-1] = sum
+	}
+	if t == 0 {
+		to[0] = x[0] + b*sum
 	}
 }

@@ -3,8 +3,6 @@ package locscale
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/tailwatch/tailwatch/internal/optimize"
 )
 
@@ -126,12 +124,17 @@ func (l *likelihood) Derivatives(gradient, hessian []float64) {
 	}
 }
 
-// chainVariance adds the terms of the chain rule that pass through the
-// variance alone.
+// chainVariance adds the terms of the chain rule that end in a derivative of
+// the variance.
 func (p *pass) chainVariance() {
+	weighted := p.work[0]
 	for i, dVariance := range p.dVariance {
 		p.gradient[i] += dot(p.lv, dVariance)
-		weighted := floats.MulTo(p.work[0], p.lvv, dVariance)
+		if i < len(p.dResidual) {
+			multiplyAdd(weighted, p.lvv, dVariance, p.lev, p.dResidual[i])
+		} else {
+			multiply(weighted, p.lvv, dVariance)
+		}
 		for j := i; j < len(p.dVariance); j++ {
 			p.addHessian(i, j, dot(weighted, p.dVariance[j]))
 		}
@@ -141,17 +144,14 @@ func (p *pass) chainVariance() {
 	}
 }
 
-// chainResidual adds the terms that pass through the residual.
+// chainResidual adds those that end in a derivative of the residual.
 func (p *pass) chainResidual() {
+	weighted := p.work[0]
 	for i, dResidual := range p.dResidual {
 		p.gradient[i] += dot(p.le, dResidual)
-		weighted := floats.MulTo(p.work[0], p.lee, dResidual)
+		multiplyAdd(weighted, p.lee, dResidual, p.lev, p.dVariance[i])
 		for j := i; j < len(p.dResidual); j++ {
 			p.addHessian(i, j, dot(weighted, p.dResidual[j]))
-		}
-		weighted = floats.MulTo(p.work[0], p.lev, dResidual)
-		for j, dVariance := range p.dVariance {
-			p.addCross(i, j, dot(weighted, dVariance))
 		}
 		for s, lse := range p.lse {
 			p.addHessian(i, len(p.dVariance)+s, dot(lse, dResidual))

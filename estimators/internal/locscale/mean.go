@@ -34,8 +34,9 @@ func (constantMean) filter(theta []float64, p *pass) {
 
 func (constantMean) differentiate(_ []float64, p *pass) {
 	dMu := p.dResidual[0]
-	for t := range dMu {
-		dMu[t] = -1
+	dMu[0] = -1
+	for filled := 1; filled < len(dMu); filled *= 2 { // copying beats a store a day
+		copy(dMu[filled:], dMu[:filled])
 	}
 }
 

@@ -29,12 +29,15 @@ func (normal) differentiate(_ []float64, p *pass) {
 	variances, le, lv, lee, lev, lvv := p.variances[:n], p.le[:n], p.lv[:n], p.lee[:n], p.lev[:n], p.lvv[:n]
 	for t, e := range p.residuals {
 		perV := 1 / variances[t]
-		zz := e * e * perV
-		le[t], lv[t] = -e*perV, (zz-1)*perV/2
-		lee[t], lev[t], lvv[t] = -perV, e*perV*perV, (0.5-zz)*perV*perV
+		ePerV := e * perV
+		zz := e * ePerV
+		le[t], lv[t] = -ePerV, (zz-1)*perV/2
+		lee[t], lev[t], lvv[t] = -perV, ePerV*perV, (0.5-zz)*perV*perV
 	}
 }
 
 func (n normal) density() density { return n }
 
-func (normal) fit(_, _ []float64, _ market.Side) (law, error) { return symmetric(standard.Normal()) }
+func (normal) fit([]float64, residuals, market.Side) (law, error) {
+	return symmetric(standard.Normal())
+}

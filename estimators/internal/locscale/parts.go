@@ -126,18 +126,22 @@ type tail interface {
 	scope() model.Scope
 	// names lists the parameters that fit estimates.
 	names() []string
-	// fit is given the density's parameters and the standardised residuals,
-	// which it may overwrite, and which last as long as the law is used.
-	fit(shape, z []float64, side market.Side) (law, error)
+	// fit is given the density's parameters.
+	fit(shape []float64, z residuals, side market.Side) (law, error)
 }
+
+// residuals standardises the window's residuals, which most tails do not need.
+// They may be overwritten, and last as long as the law is used.
+type residuals func() []float64
 
 // law is a fitted distribution of z.
 type law interface {
 	forecast(target model.Target) model.Forecast
 	// of returns the law of a target's loss, which outlasts the residuals.
 	of(target model.Target) model.Law
-	// estimates follows the tail's names.
-	estimates() (values, stdErrors []float64)
+	// estimates and stdErrors follow the tail's names.
+	estimates() []float64
+	stdErrors() []float64
 }
 
 // parametric is embedded by a tail or law that estimates nothing after the
@@ -150,4 +154,6 @@ func (parametric) scope() model.Scope { return model.PerSeries }
 
 func (parametric) names() []string { return nil }
 
-func (parametric) estimates() (values, stdErrors []float64) { return nil, nil }
+func (parametric) estimates() []float64 { return nil }
+
+func (parametric) stdErrors() []float64 { return nil }

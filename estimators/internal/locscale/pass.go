@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 	"sync"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 // pass is the scratch space for running a model over a window. Each column has
@@ -55,8 +53,9 @@ func newPass(s *spec, returns []float64, scale float64) *pass {
 	}
 	p.lse, p.lsv, p.dResidual, p.dVariance = take(shapes), take(shapes), take(s.volatilityAt), take(s.densityAt)
 	copy(p.kept[:], take(len(p.kept)))
+	scaled := p.returns[:n]
 	for t, r := range returns {
-		p.returns[t] = r / scale
+		scaled[t] = r / scale
 	}
 	return p
 }
@@ -81,36 +80,16 @@ func (p *pass) dMeanSquare(i int) float64 {
 
 // standardised returns z, in scratch space.
 func (p *pass) standardised() []float64 {
-	z := p.work[0]
+	z, variances := p.work[0][:len(p.residuals)], p.variances[:len(p.residuals)]
 	for t, e := range p.residuals {
-		z[t] = 0
-		if e != 0 { // a long run of zeros can take the variance to zero too
-			z[t] = e / math.Sqrt(p.variances[t])
-		}
+		z[t] = standardise(e, variances[t])
 	}
 	return z
 }
 
-// dot multiplies a by the start of b.
-func dot(a, b []float64) float64 { return floats.Dot(a, b[:len(a)]) }
-
-const logBatch = 16
-
-// sumLogs takes one logarithm for each batch of numbers, unless their product
-// is near the end of the floating-point range.
-func sumLogs(x []float64) float64 {
-	sum := 0.0
-	for ; len(x) >= logBatch; x = x[logBatch:] {
-		first := (x[0] * x[1]) * (x[2] * x[3]) * ((x[4] * x[5]) * (x[6] * x[7]))
-		second := (x[8] * x[9]) * (x[10] * x[11]) * ((x[12] * x[13]) * (x[14] * x[15]))
-		if first > 1e-100 && first < 1e100 && second > 1e-100 && second < 1e100 {
-			sum += math.Log(first * second)
-		} else {
-			sum += sumLogs(x[:logBatch/2]) + sumLogs(x[logBatch/2:logBatch])
-		}
+func standardise(e, variance float64) float64 {
+	if e == 0 { // a long run of zeros can take the variance to zero too
+		return 0
 	}
-	for _, v := range x {
-		sum += math.Log(v)
-	}
-	return sum
+	return e / math.Sqrt(variance)
 }

@@ -25,13 +25,17 @@ type maximum struct {
 // outlier, or with little clustering, has several maxima; a search that fails,
 // is slow or ends somewhere odd is the sign, and then every start is tried.
 func (s *spec) maximise(p *pass, last []float64) maximum {
-	starts := s.starts(p)
+	var starts [][]float64
 	if last == nil {
+		starts = s.starts(p)
 		last, starts = starts[0], starts[1:]
 	}
 	best := s.climb(p, last)
 	if best.err == nil && best.Steps <= quickSteps && s.volatility.typical(best.theta[s.volatilityAt:s.densityAt]) {
 		return best
+	}
+	if starts == nil {
+		starts = s.starts(p)
 	}
 	for _, start := range starts {
 		// The margin keeps rounding from choosing between equal maxima.
@@ -101,17 +105,21 @@ func (s *spec) starts(p *pass) [][]float64 {
 // give: by Chebyshev's inequality at most 1% lie beyond 10, and this allows 2%.
 // They come of a likelihood that grows without limit as the variance shrinks
 // onto many equal returns, and would forecast almost no risk.
-func checkSpread(z []float64) error {
-	far := 0
-	for _, x := range z {
-		if !(math.Abs(x) <= 10) {
-			far++
+func checkSpread(p *pass) error {
+	far, variances := 0, p.variances[:len(p.residuals)]
+	for t, e := range p.residuals {
+		if e*e < 100*variances[t] {
+			continue
 		}
-		if !(math.Abs(x) <= math.MaxFloat64) {
+		z := math.Abs(standardise(e, variances[t]))
+		if !(z <= math.MaxFloat64) {
 			return errCollapsed
 		}
+		if z > 10 {
+			far++
+		}
 	}
-	if far > 1+len(z)/50 {
+	if far > 1+len(variances)/50 {
 		return errCollapsed
 	}
 	return nil

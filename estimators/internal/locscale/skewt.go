@@ -45,19 +45,19 @@ func (s *skewedTerms) side(z float64) uint64 { return math.Float64bits(z-s.mode)
 
 func (skewed) logLikelihood(theta, residuals, variances []float64) float64 {
 	s := termsOfSkewed(theta)
-	var kernels [logBatch]float64
-	sum := 0.0
-	for start := 0; start < len(residuals); start += logBatch {
-		batch := residuals[start:min(start+logBatch, len(residuals))]
+	var kernels [kernelBatch]float64
+	sum := newLogSum()
+	for start := 0; start < len(residuals); start += kernelBatch {
+		batch := residuals[start:min(start+kernelBatch, len(residuals))]
 		for i, e := range batch {
 			z := e / math.Sqrt(variances[start+i])
 			side := s.side(z)
 			q := s.slope[side].v*z + s.intercept[side].v
 			kernels[i] = 1 + q*q
 		}
-		sum += sumLogs(kernels[:len(batch)])
+		sum.add(kernels[:len(batch)])
 	}
-	return float64(len(residuals))*s.constant.v - sumLogs(variances)/2 - s.power.v*sum
+	return float64(len(residuals))*s.constant.v - sumLogs(variances)/2 - s.power.v*sum.value()
 }
 
 // kernelSums holds, for one side, the sums over days of K' and K” times powers
@@ -99,6 +99,6 @@ func (skewed) differentiate(theta []float64, p *pass) {
 
 func (s skewed) density() density { return s }
 
-func (skewed) fit(shape, _ []float64, _ market.Side) (law, error) {
+func (skewed) fit(shape []float64, _ residuals, _ market.Side) (law, error) {
 	return closed(standard.SkewedStudent(1/shape[0], -shape[1]), standard.SkewedStudent(1/shape[0], shape[1]))
 }

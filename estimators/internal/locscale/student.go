@@ -29,16 +29,17 @@ func (student) logLikelihood(theta, residuals, variances []float64) float64 {
 }
 
 func sumLogKernels(nu float64, residuals, variances []float64) float64 {
-	var kernels [logBatch]float64
-	sum := 0.0
-	for start := 0; start < len(residuals); start += logBatch {
-		batch := residuals[start:min(start+logBatch, len(residuals))]
-		for i, e := range batch {
-			kernels[i] = 1 + e*e/((nu-2)*variances[start+i])
+	var kernels [kernelBatch]float64
+	sum, k := newLogSum(), nu-2
+	for start := 0; start < len(residuals); start += kernelBatch {
+		batch := residuals[start:min(start+kernelBatch, len(residuals))]
+		to, variances := kernels[:len(batch)], variances[start:][:len(batch)]
+		for t, e := range batch {
+			to[t] = 1 + e*e/(k*variances[t])
 		}
-		sum += sumLogs(kernels[:len(batch)])
+		sum.add(to)
 	}
-	return sum
+	return sum.value()
 }
 
 func (student) differentiate(theta []float64, p *pass) {
@@ -46,19 +47,20 @@ func (student) differentiate(theta []float64, p *pass) {
 	a, k := (nu+1)/2, nu-2
 	aPerK, dNu := a/k, -nu*nu // dNu is the derivative of nu in theta
 	variances, le, lv, lee, lev, lvv := p.variances[:n], p.le[:n], p.lv[:n], p.lee[:n], p.lev[:n], p.lvv[:n]
-	lse, lsv := p.lse[0][:n], p.lsv[0][:n]
+	lse, lsv, perKernels := p.lse[0][:n], p.lsv[0][:n], p.work[0][:n]
 	var sumU, sumUU float64
 	for t, e := range p.residuals {
 		v := variances[t]
 		perV, d := 1/v, 1/(k*v+e*e)
-		u := e * e * d
-		le[t], lv[t] = -2*a*e*d, (a*u-0.5)*perV
-		lee[t], lev[t], lvv[t] = -2*a*d*(1-2*u), 2*a*k*e*d*d, (0.5-a*u*(2-u))*perV*perV
-		lse[t], lsv[t] = dNu*e*d*(2*a*v*d-1), dNu*u*(0.5-aPerK*(1-u))*perV
+		ed, w := e*d, k*v*d // w is 1-u
+		u, byE := e*ed, -2*a*ed
+		le[t], lv[t] = byE, (a*u-0.5)*perV
+		lee[t], lev[t], lvv[t] = 2*a*d*(u-w), -k*byE*d, (0.5-a*u*(1+w))*perV*perV
+		byNu := dNu * (0.5 - aPerK*w)
+		lse[t], lsv[t], perKernels[t] = -2*ed*byNu, u*byNu*perV, w
 		sumU, sumUU = sumU+u, sumUU+u*u
 	}
-	first := float64(n)*(mathext.Digamma(a)-mathext.Digamma(nu/2)-1/k)/2 -
-		sumLogKernels(nu, p.residuals, variances)/2 + aPerK*sumU
+	first := float64(n)*(mathext.Digamma(a)-mathext.Digamma(nu/2)-1/k)/2 + sumLogs(perKernels)/2 + aPerK*sumU
 	second := float64(n)*((trigamma(a)-trigamma(nu/2))/4+1/(2*k*k)) + (sumU-aPerK*(2*sumU-sumUU))/k
 	own := len(p.dVariance)
 	p.gradient[own] = dNu * first
@@ -67,6 +69,6 @@ func (student) differentiate(theta []float64, p *pass) {
 
 func (s student) density() density { return s }
 
-func (student) fit(shape, _ []float64, _ market.Side) (law, error) {
+func (student) fit(shape []float64, _ residuals, _ market.Side) (law, error) {
 	return symmetric(standard.Student(1 / shape[0]))
 }

@@ -78,8 +78,10 @@ func cumulativeHazard(xi, x float64) (value, first, second float64) {
 			-x * x * (1./2 - w*(2./3-w*(3./4-w*4/5))),
 			x * x * x * (2./3 - w*(3./2-w*12/5))
 	}
-	ratio, perXi := x/(1+w), 1/xi
-	value = math.Log1p(w) * perXi
+	sum := 1 + w
+	perSum, perXi := 1/sum, 1/xi
+	ratio := x * perSum
+	value = (math.Log(sum) - (sum-1-w)*perSum) * perXi // as exact as Log1p, and faster
 	first = (ratio - value) * perXi
 	return value, first, -(ratio*ratio + 2*first) * perXi
 }

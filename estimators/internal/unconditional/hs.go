@@ -13,6 +13,9 @@ type historical struct {
 	linear  bool
 	sorted  []float64
 	sum     float64 // added afresh each day: a running sum would remember an outlier's rounding
+
+	dropped bool // from Drop until the Update that follows it
+	gap     int  // where the dropped return lies
 }
 
 func (h *historical) Fit(sample *model.Sample) error {
@@ -29,14 +32,23 @@ func (h *historical) Filter(returns []float64) {
 }
 
 func (h *historical) Drop(r float64) {
-	i, _ := slices.BinarySearch(h.sorted, r)
-	h.sorted = slices.Delete(h.sorted, i, i+1)
+	h.gap, _ = slices.BinarySearch(h.sorted, r)
+	h.dropped = true
 }
 
+// Update moves only the returns between the one that left and the new one.
 func (h *historical) Update(r float64) {
-	h.sorted = model.Room(h.sorted)
-	i, _ := slices.BinarySearch(h.sorted, r)
-	h.sorted = slices.Insert(h.sorted, i, r)
+	at, _ := slices.BinarySearch(h.sorted, r)
+	if !h.dropped {
+		h.gap, h.sorted = len(h.sorted), append(model.Room(h.sorted), 0)
+	}
+	if at > h.gap {
+		at--
+		copy(h.sorted[h.gap:at], h.sorted[h.gap+1:])
+	} else {
+		copy(h.sorted[at+1:], h.sorted[at:h.gap])
+	}
+	h.sorted[at], h.dropped = r, false
 	h.sum = model.Sum(h.sorted)
 }
 
