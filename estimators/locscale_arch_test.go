@@ -79,3 +79,20 @@ func TestFitsAgreeWithPythonArch(t *testing.T) {
 	}
 	t.Logf("%d of %d log-likelihoods equal arch's, and none is more than %.2g below", equal, len(rows)-1, -lowest)
 }
+
+// With a delta below 1 the likelihood has a cusp at every return. The figures are
+// those of arch 8, from our first variance; its mean ends on a return in both.
+func TestAPARCHFindsACuspAsHighAsArchDoes(t *testing.T) {
+	for _, c := range []struct {
+		series, model string
+		least         float64
+	}{{"sp500", "aparch-normal", -1065.3794}, {"nasdaq", "aparch-t", -1257.1113}} {
+		returns := archReturns(t, c.series)
+		returns = returns[len(returns)-1000:]
+		fit := fitOne(t, c.model, returns)
+		if fit.LogLikelihood < c.least {
+			t.Errorf("%s: the log-likelihood is %.4f, and arch's %.4f", c.series, fit.LogLikelihood, c.least)
+		}
+		near(t, c.series+": mu in another unit", fitOne(t, c.model, times(1e-3, returns)).Parameters[0].Value, 1e-3*fit.Parameters[0].Value, 1e-9)
+	}
+}

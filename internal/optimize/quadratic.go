@@ -26,15 +26,15 @@ var quadratics = sync.Pool{New: func() any { return new(quadratic) }}
 func newQuadratic(region Region, n int) *quadratic {
 	q, _ := quadratics.Get().(*quadratic)
 	rows := 2*n + len(region.Constraints)
-	whole := append(q.memory[:0], make([]float64, 6*n*n+5*n+rows)...)
-	memory := whole
+	q.memory = append(q.memory[:0], make([]float64, 6*n*n+5*n+rows)...)
+	memory := q.memory
 	take := func(size int) []float64 {
 		part := memory[:size:size]
 		memory = memory[size:]
 		return part
 	}
 	*q = quadratic{
-		n: n, memory: whole, rows: append(q.rows[:0], region.Constraints...), slack: take(rows), working: q.working[:0],
+		n: n, memory: q.memory, rows: append(q.rows[:0], region.Constraints...), slack: take(rows), working: q.working[:0],
 		hessian: take(n * n), factor: take(n * n), schur: take(n * n), pushes: take(n * n),
 		gradient: take(n), free: take(n), step: take(n), target: take(n), multipliers: take(n),
 	}

@@ -33,6 +33,56 @@ func (l *likelihood) climbPower(region optimize.Region, theta []float64) maximum
 	return best
 }
 
+// amongCusps improves on an aparch maximum with a delta below 1, where the mean is
+// a constant. The cusps are then few enough to try: it holds the mean at each
+// return in turn, upwards and then downwards, until the likelihood has fallen away.
+func (s *spec) amongCusps(p *pass, found maximum) maximum {
+	const (
+		mostEachWay = 100
+		fallenAway  = 2 // two standard errors, and several times a cusp's height
+	)
+	if s.mean != (constantMean{}) || s.volatility != (aparch{}) || found.err != nil || found.theta[1+deltaAt] >= 1 {
+		return found
+	}
+	cusps := slices.Compact(slices.Sorted(slices.Values(p.returns)))
+	at, _ := slices.BinarySearch(cusps, found.theta[0])
+	slices.Reverse(cusps[:at])
+	l, region, best := &likelihood{spec: s, pass: p}, s.region(), found
+	for _, way := range [...][]float64{cusps[at:], cusps[:at]} {
+		theta := found.theta
+		for _, mu := range way[:min(len(way), mostEachWay)] {
+			r := &rival{bar: best.Value - equalMaxima}
+			other := l.withinPersistence(r.minimise, region, slices.Concat([]float64{mu}, theta[1:]))
+			if other.err != nil {
+				continue
+			}
+			if theta = other.theta; other.Value < r.bar {
+				best = other
+			} else if r.hope > best.Value+fallenAway {
+				break
+			}
+		}
+	}
+	return best
+}
+
+// rival is a search with the mean held, which gives up if it will not get below a bar.
+type rival struct {
+	held
+	bar  float64
+	hope float64 // the value after twice the gain that the next step promises
+}
+
+func (r *rival) minimise(f optimize.Objective, region optimize.Region, x []float64) (optimize.Result, error) {
+	r.held = held{f, 1}
+	return optimize.Newton(r, region, x)
+}
+
+func (r *rival) Enough(value, gain float64) bool {
+	r.hope = value - gain
+	return r.hope > r.bar
+}
+
 // holdingMean minimises over all but the mean's parameters, in which alone a
 // likelihood has kinks.
 func (l *likelihood) holdingMean(f optimize.Objective, region optimize.Region, x []float64) (optimize.Result, error) {

@@ -57,7 +57,7 @@ func choose(specs []spec, returns []float64, scale float64, last []float64) (cho
 		}
 		p := newPass(&specs[0], returns, scale)
 		defer p.release()
-		return 0, specs[0].maximise(p, last)
+		return 0, specs[0].amongCusps(p, specs[0].maximise(p, last))
 	}
 	least := math.Inf(1)
 	for i, s := range specs {

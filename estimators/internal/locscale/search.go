@@ -13,6 +13,9 @@ import (
 // already on the slope of a clear maximum.
 const quickSteps = 10
 
+// equalMaxima is a margin that keeps rounding from choosing between maxima.
+const equalMaxima = 1e-6
+
 // maximum is the outcome of maximising a likelihood.
 type maximum struct {
 	theta []float64
@@ -38,8 +41,7 @@ func (s *spec) maximise(p *pass, last []float64) maximum {
 		starts = s.starts(p)
 	}
 	for _, start := range starts {
-		// The margin keeps rounding from choosing between equal maxima.
-		if other := s.climb(p, start); other.err == nil && (best.err != nil || other.Value < best.Value-1e-6) {
+		if other := s.climb(p, start); other.err == nil && (best.err != nil || other.Value < best.Value-equalMaxima) {
 			best = other
 		}
 	}
