@@ -1,7 +1,7 @@
 """Fit the quantile and expectile models the slow way, as expected values for Go's tests.
 
 Quantile regressions are linear programmes for SciPy's HiGHS, and recursions are searched by
-Nelder-Mead from many starts. Run it from the repository's root, with SciPy installed.
+Nelder-Mead from many starts. `make quantile-fits` installs SciPy and runs this script.
 """
 
 import importlib
