@@ -2,13 +2,13 @@ package alerts
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"strconv"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+	"github.com/segmentio/encoding/json"
 
 	"github.com/tailwatch/tailwatch/events"
 	"github.com/tailwatch/tailwatch/internal/natsconn"
@@ -66,12 +66,12 @@ func (s *Stream) Last(ctx context.Context, series string) (Last, error) {
 // fence, and returns the fence for the next. After any other error than
 // ErrFenced, the message may have been stored.
 func (s *Stream) Publish(ctx context.Context, m Message, fence uint64) (uint64, error) {
-	ctx, cancel := natsconn.Bound(ctx)
-	defer cancel()
-	message := &nats.Msg{Subject: s.prefix + m.Subject, Data: m.Data, Header: nats.Header{originHeader: {m.Origin}}}
-	ack, err := s.js.PublishMsg(ctx, message,
-		jetstream.WithExpectLastSequenceForSubject(fence, s.fenceFilter(m.Series)),
-		jetstream.WithMsgID(market.Token(m.Series)+":"+strconv.FormatUint(m.Seq, 10)))
+	ack, err := s.writer.Write(ctx, &nats.Msg{Subject: s.prefix + m.Subject, Data: m.Data, Header: nats.Header{
+		originHeader:                            {m.Origin},
+		jetstream.ExpectedLastSubjSeqHeader:     {strconv.FormatUint(fence, 10)},
+		jetstream.ExpectedLastSubjSeqSubjHeader: {s.fenceFilter(m.Series)},
+		jetstream.MsgIDHeader:                   {market.Token(m.Series) + ":" + strconv.FormatUint(m.Seq, 10)},
+	}})
 	if natsconn.IsConflict(err) || err == nil && ack.Duplicate {
 		err = ErrFenced
 	}

@@ -18,13 +18,14 @@ import (
 // concurrent use.
 type Stream struct {
 	js           jetstream.JetStream
+	writer       *natsconn.Writer
 	name, prefix string
 }
 
 // NewStream refers to a stream, which need not exist yet, and to the first
 // token of its subjects.
 func NewStream(js jetstream.JetStream, name, prefix string) *Stream {
-	return &Stream{js: js, name: name, prefix: prefix}
+	return &Stream{js: js, writer: natsconn.NewWriter(js), name: name, prefix: prefix}
 }
 
 // Ensure creates the stream if it is missing, keeping events for maxAge, or for
@@ -42,12 +43,14 @@ func (s *Stream) Ensure(ctx context.Context, replicas int, maxAge time.Duration)
 		stream, err = s.js.CreateStream(ctx, jetstream.StreamConfig{
 			Name: s.name, Description: "Tailwatch events", Subjects: []string{events.Filter(s.prefix, "", "")},
 			Replicas: replicas, MaxAge: maxAge, Storage: jetstream.FileStorage, Discard: jetstream.DiscardNew,
+			AllowAtomicPublish: natsconn.GainsByBatches(s.js.Conn().ConnectedServerVersion(), replicas),
 		})
 	}
 	if err != nil {
 		return 0, fmt.Errorf("open or create stream %s: %w", s.name, natsconn.Explain(err))
 	}
 	info := stream.CachedInfo()
+	s.writer.Suit(info.Config)
 	return info.State.LastSeq, s.checkSettings(info.Config)
 }
 

@@ -9,8 +9,8 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -121,16 +121,16 @@ func (f *fleet) hasForgotten(series string) error {
 // no switch, so the compiler is given a copy of its file with the line cut out.
 func buildUnfenced(t *testing.T) process.Monitor {
 	t.Helper()
-	const fence = "jetstream.WithExpectLastSequenceForSubject(fence, s.fenceFilter(m.Series)),"
+	fence := regexp.MustCompile(`jetstream.ExpectedLastSubjSeq.*`)
 	root, err := process.ModuleRoot()
 	must(t, err)
 	file := filepath.Join(root, "alerts", "publish.go")
 	source, err := os.ReadFile(file)
 	must(t, err)
-	if count := strings.Count(string(source), fence); count != 1 {
+	if count := len(fence.FindAll(source, -1)); count != 2 {
 		t.Fatalf("%s has %q %d times: bring this test up to date with it", file, fence, count)
 	}
-	patched := writeFile(t, "publish.go", strings.Replace(string(source), fence, "", 1))
+	patched := writeFile(t, "publish.go", fence.ReplaceAllString(string(source), ""))
 	overlay := writeFile(t, "overlay.json", encode(t, map[string]any{"Replace": map[string]string{file: patched}}))
 	binary, err := process.BuildMonitor(t.TempDir(), "-overlay", overlay)
 	must(t, err)

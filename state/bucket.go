@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/nats-io/nats.go"
@@ -19,8 +20,9 @@ import (
 
 // Bucket is safe for concurrent use.
 type Bucket struct {
-	js   jetstream.JetStream
-	name string
+	js     jetstream.JetStream
+	writer *natsconn.Writer
+	name   string
 }
 
 // Record is the value of a key.
@@ -40,7 +42,9 @@ const (
 )
 
 // New refers to a bucket, which need not exist yet.
-func New(js jetstream.JetStream, name string) *Bucket { return &Bucket{js: js, name: name} }
+func New(js jetstream.JetStream, name string) *Bucket {
+	return &Bucket{js: js, writer: natsconn.NewWriter(js), name: name}
+}
 
 func (b *Bucket) streamName() string { return "KV_" + b.name }
 
@@ -55,18 +59,27 @@ func (b *Bucket) Ensure(ctx context.Context, replicas int) error {
 	defer cancel()
 	stream, err := b.js.Stream(ctx, b.streamName())
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
-		_, err = b.js.CreateKeyValue(ctx, jetstream.KeyValueConfig{
-			Bucket: b.name, Description: "Tailwatch series state", Replicas: replicas, Storage: jetstream.FileStorage,
-		})
-		return b.failed("create", "", err)
+		stream, err = b.js.CreateStream(ctx, b.streamConfig(replicas))
 	}
 	if err != nil {
-		return b.failed("open", "", err)
+		return b.failed("open or create", "", err)
 	}
+	b.writer.Suit(stream.CachedInfo().Config)
 	if age := stream.CachedInfo().Config.MaxAge; age > 0 {
 		return fmt.Errorf("%w: bucket %s drops records after %s, which would erase price history: remove its TTL", natsconn.ErrUnsuitable, b.name, age)
 	}
 	return nil
+}
+
+// streamConfig is that of any key-value bucket with no history, but for the batches,
+// which the client's own call cannot ask for.
+func (b *Bucket) streamConfig(replicas int) jetstream.StreamConfig {
+	return jetstream.StreamConfig{
+		Name: b.streamName(), Description: "Tailwatch series state", Subjects: []string{b.subject(">")},
+		Replicas: replicas, Storage: jetstream.FileStorage, MaxMsgsPerSubject: 1, Discard: jetstream.DiscardNew,
+		AllowRollup: true, DenyDelete: true, AllowDirect: true,
+		AllowAtomicPublish: natsconn.GainsByBatches(b.js.Conn().ConnectedServerVersion(), replicas),
+	}
 }
 
 // Get reads a key. With ErrDamaged or ErrNewerFormat, it still gives the revision.
@@ -84,25 +97,22 @@ func (b *Bucket) Get(ctx context.Context, key string) (Record, error) {
 
 // Put writes a key whatever it held.
 func (b *Bucket) Put(ctx context.Context, key string, value []byte) error {
-	_, err := b.write(ctx, key, value, "")
+	_, err := b.write(ctx, key, value, nil)
 	return err
 }
 
 // Swap writes a key only if it is still at a revision, and returns the new one.
 // The note, one short line of ASCII, is all that Watch sees of the record.
 func (b *Bucket) Swap(ctx context.Context, key string, value []byte, note string, revision uint64) (uint64, error) {
-	return b.write(ctx, key, value, note, jetstream.WithExpectLastSequencePerSubject(revision))
+	header := nats.Header{jetstream.ExpectedLastSubjSeqHeader: {strconv.FormatUint(revision, 10)}}
+	if note != "" {
+		header.Set(noteHeader, note)
+	}
+	return b.write(ctx, key, value, header)
 }
 
-func (b *Bucket) write(ctx context.Context, key string, value []byte, note string, options ...jetstream.PublishOpt) (uint64, error) {
-	ctx, cancel := natsconn.Bound(ctx)
-	defer cancel()
-	message := nats.NewMsg(b.subject(key))
-	message.Data = seal(key, value)
-	if note != "" {
-		message.Header.Set(noteHeader, note)
-	}
-	ack, err := b.js.PublishMsg(ctx, message, options...)
+func (b *Bucket) write(ctx context.Context, key string, value []byte, header nats.Header) (uint64, error) {
+	ack, err := b.writer.Write(ctx, &nats.Msg{Subject: b.subject(key), Header: header, Data: seal(key, value)})
 	if natsconn.IsConflict(err) {
 		err = ErrConflict
 	}

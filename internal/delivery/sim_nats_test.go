@@ -56,14 +56,16 @@ func (s *server) do(request func(context.Context) error) error {
 type withoutIDs struct{ jetstream.JetStream }
 
 func (js withoutIDs) PublishMsg(ctx context.Context, m *nats.Msg, options ...jetstream.PublishOpt) (*jetstream.PubAck, error) {
-	return js.JetStream.PublishMsg(ctx, m, append(options, jetstream.WithMsgID(""))...)
+	m.Header.Del(jetstream.MsgIDHeader)
+	return js.JetStream.PublishMsg(ctx, m, options...)
 }
 
 // withoutFence takes that guard away too.
 type withoutFence struct{ jetstream.JetStream }
 
-func (js withoutFence) PublishMsg(ctx context.Context, m *nats.Msg, _ ...jetstream.PublishOpt) (*jetstream.PubAck, error) {
-	return js.JetStream.PublishMsg(ctx, m)
+func (js withoutFence) PublishMsg(ctx context.Context, m *nats.Msg, options ...jetstream.PublishOpt) (*jetstream.PubAck, error) {
+	m.Header = nats.Header{"Tailwatch-Origin": m.Header["Tailwatch-Origin"]}
+	return js.JetStream.PublishMsg(ctx, m, options...)
 }
 
 func (s *server) emptyStream(ctx context.Context) error {

@@ -2,15 +2,13 @@ package natsconn
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
+	"github.com/segmentio/encoding/json"
 )
 
 // ErrUnsuitable marks a server, stream or bucket that waiting will not mend.
@@ -45,6 +43,7 @@ func LastFromLeader(ctx context.Context, js jetstream.JetStream, stream, filter 
 			Data []byte `json:"data"`
 		} `json:"message"`
 	}
+	// The standard decoder would take a third of the time of taking over a series.
 	switch err := json.Unmarshal(reply.Data, &response); {
 	case err != nil:
 		return nil, err
@@ -69,13 +68,16 @@ func IsConflict(err error) bool {
 
 // CheckVersion refuses a server that would ignore the fence's subject filter.
 func CheckVersion(version string) error {
-	parts := append(strings.Split(version, "."), "")
-	major, _ := strconv.Atoi(parts[0])
-	minor, _ := strconv.Atoi(parts[1])
-	if major < 2 || major == 2 && minor < 11 {
+	if !atLeast(version, 2, 11) {
 		return fmt.Errorf("%w: the server is version %q, and exactly-once publishing needs 2.11 or later: upgrade it", ErrUnsuitable, version)
 	}
 	return nil
+}
+
+func atLeast(version string, major, minor int) bool {
+	var is [2]int
+	_, _ = fmt.Sscanf(version, "%d.%d", &is[0], &is[1]) // what it cannot read stays 0
+	return is[0] > major || is[0] == major && is[1] >= minor
 }
 
 // Answers reports whether anyone listens on a subject. One who listens and is
