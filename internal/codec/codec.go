@@ -4,6 +4,7 @@
 package codec
 
 import (
+	"encoding/binary"
 	"hash/fnv"
 
 	"github.com/fxamacker/cbor/v2"
@@ -14,6 +15,24 @@ var (
 	encoder = must(cbor.EncOptions{Sort: cbor.SortCoreDeterministic}.EncMode())
 	decoder = must(cbor.DecOptions{UTF8: cbor.UTF8DecodeInvalid}.DecMode())
 )
+
+// Raw is a record that stays encoded within another.
+type Raw = cbor.RawMessage
+
+// Floats is stored as one string of big-endian numbers, which reads far quicker than a list.
+type Floats []float64
+
+// MarshalBinary implements encoding.BinaryMarshaler.
+func (f Floats) MarshalBinary() ([]byte, error) {
+	return binary.Append(nil, binary.BigEndian, []float64(f))
+}
+
+// UnmarshalBinary implements encoding.BinaryUnmarshaler.
+func (f *Floats) UnmarshalBinary(data []byte) error {
+	*f = make(Floats, len(data)/8)
+	_, err := binary.Decode(data, binary.BigEndian, []float64(*f))
+	return err
+}
 
 // Encode returns the bytes of a record. It panics on a type that CBOR cannot
 // hold, which no input can cause.

@@ -22,6 +22,7 @@ import (
 
 	lru "github.com/hashicorp/golang-lru/v2"
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/tailwatch/tailwatch/alerts"
 	"github.com/tailwatch/tailwatch/consumers"
@@ -34,7 +35,7 @@ import (
 var ErrSuperseded = errors.New("a newer configuration has been started")
 
 // seriesInFlight is how many series may be waiting for NATS at once.
-const seriesInFlight = 256
+const seriesInFlight = 512
 
 // Stream is what *alerts.Stream does for a Courier.
 type Stream interface {
@@ -60,6 +61,8 @@ type Courier struct {
 	cache  *lru.Cache[string, *series]
 	census *census
 	cores  cores
+	// rebuilds limits how many series hold their whole history in memory at once.
+	rebuilds *semaphore.Weighted
 	// outboxLimit is maxOutboxSize, unless a test wants cuts sooner.
 	outboxLimit int
 	// streamSequence is the highest that an event of this Courier has had.
@@ -82,7 +85,8 @@ func New(ctx context.Context, options Options) (*Courier, error) {
 	}
 	c := &Courier{
 		Options: options, cache: cache, census: newCensus(options.Config),
-		cores: make(cores, runtime.GOMAXPROCS(0)), outboxLimit: maxOutboxSize,
+		cores: make(cores, runtime.GOMAXPROCS(0)), rebuilds: semaphore.NewWeighted(int64(4 * runtime.GOMAXPROCS(0))),
+		outboxLimit: maxOutboxSize,
 	}
 	return c, c.Store.Watch(ctx, c.census.see)
 }

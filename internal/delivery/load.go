@@ -108,7 +108,13 @@ func (s *series) wasPublished(ctx context.Context) (bool, error) {
 // openEngine restores the models, or rebuilds them if the settings have changed.
 func (s *series) openEngine(ctx context.Context) error {
 	stored := s.head.Engine
-	s.dirty = s.dirty || s.needsRebuild()
+	if s.needsRebuild() {
+		if err := s.rebuilds.Acquire(ctx, 1); err != nil {
+			return err
+		}
+		defer s.rebuilds.Release(1)
+		s.dirty = true
+	}
 	if s.head.Engine = nil; stored == nil {
 		return nil
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tailwatch/tailwatch/estimators"
+	"github.com/tailwatch/tailwatch/internal/codec"
 	"github.com/tailwatch/tailwatch/market"
 )
 
@@ -75,7 +76,7 @@ func (s *Series) advance(q quote) day {
 	}
 	s.head.Tally.Days++
 	s.head.Tally.LastDate = q.Date
-	if s.head.Open = append(s.head.Open, today); len(s.head.Open) >= daysPerPage {
+	if s.head.Open = append(s.head.Open, codec.Encode(today)); len(s.head.Open) >= daysPerPage {
 		s.seal()
 	}
 	return today

@@ -11,7 +11,7 @@ import (
 type digest struct {
 	Index []pageEntry `cbor:"1,keyasint"`
 	// Returns are those that the models need, up to the end of the last page.
-	Returns []float64 `cbor:"2,keyasint"`
+	Returns codec.Floats `cbor:"2,keyasint"`
 }
 
 // open finds the pages that end at last, and gives their trailing returns.
@@ -75,7 +75,7 @@ func (h *history) walk(last PageID) error {
 		if err != nil {
 			return err
 		}
-		entry := p.entry(id)
+		entry := entryOf(p, id)
 		if len(h.index) > 0 && entry.Last >= h.index[len(h.index)-1].Last { // so no chain can loop
 			return damaged("the pages are not in order of date")
 		}

@@ -28,13 +28,15 @@ type Archive interface {
 }
 
 // page is an immutable run of days. Pages form a chain that ends at the head.
-type page struct {
+type page = pageOf[day]
+
+type pageOf[Day any] struct {
 	Previous PageID `cbor:"1,keyasint"`
 	// Birth and Rewrites keep a page that was superseded from ever having its id
 	// again, so that it can be removed at any later time.
 	Birth    uint64 `cbor:"2,keyasint"`
 	Rewrites uint64 `cbor:"3,keyasint"`
-	Days     []day  `cbor:"4,keyasint"`
+	Days     []Day  `cbor:"4,keyasint"`
 	// Tally is the state after the last of Days.
 	Tally tally `cbor:"5,keyasint"`
 }
@@ -47,7 +49,7 @@ type pageEntry struct {
 	Days int
 }
 
-func (p *page) entry(id PageID) pageEntry {
+func entryOf(p *page, id PageID) pageEntry {
 	return pageEntry{ID: id, Last: p.Days[len(p.Days)-1].Quote.Date, Days: len(p.Days)}
 }
 
@@ -119,14 +121,14 @@ func (h *history) fetch(id PageID) ([]byte, error) {
 	return data, nil
 }
 
-func (h *history) add(p *page, returns []float64) {
-	data := codec.Encode(p)
-	id := PageID(codec.Hash(data))
+// add appends an encoded page, whose entry lacks only its ID.
+func (h *history) add(data []byte, entry pageEntry, returns []float64) {
+	entry.ID = PageID(codec.Hash(data))
 	if h.unsaved == nil {
 		h.unsaved = map[PageID][]byte{}
 	}
-	h.unsaved[id] = data
-	h.index = append(h.index, p.entry(id))
+	h.unsaved[entry.ID] = data
+	h.index = append(h.index, entry)
 	h.digestReturns, h.digestStale = append(h.digestReturns[:0], returns...), true
 }
 

@@ -12,11 +12,28 @@ import (
 
 // seal moves the open days into a page.
 func (s *Series) seal() {
-	s.history.add(&page{
+	s.history.add(codec.Encode(pageOf[codec.Raw]{
 		Previous: s.history.lastID(), Birth: s.head.Birth, Rewrites: s.head.Rewrites,
 		Days: s.head.Open, Tally: s.storedTally(),
-	}, s.panel.Returns())
+	}), pageEntry{Last: s.head.Tally.LastDate, Days: len(s.head.Open)}, s.panel.Returns())
 	s.head.Open = nil
+}
+
+func encodeEach(days []day) (encoded []codec.Raw) {
+	for _, d := range days {
+		encoded = append(encoded, codec.Encode(d))
+	}
+	return encoded
+}
+
+func decodeEach[Day any](encoded []codec.Raw) ([]Day, error) {
+	days := make([]Day, len(encoded))
+	for i, data := range encoded {
+		if err := codec.Decode(data, &days[i]); err != nil {
+			return nil, damaged("one of the latest days cannot be read: %v", err)
+		}
+	}
+	return days, nil
 }
 
 // place is where a date is, or would be, in the history.
@@ -48,7 +65,8 @@ func (s *Series) locate(date market.Date) (place, error) {
 
 func (s *Series) daysOf(number int) ([]day, error) {
 	if number == len(s.history.index) {
-		return s.head.Open, s.checkDays(s.head.Open)
+		days, err := decodeEach[day](s.head.Open)
+		return days, cmp.Or(err, s.checkDays(days))
 	}
 	p, err := s.history.read(s.history.index[number].ID)
 	if err != nil {

@@ -1,6 +1,10 @@
 package engine
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/tailwatch/tailwatch/internal/codec"
+)
 
 // rewrite goes back to the start of a page, edits the quotes from there on, and
 // runs them again under the settings' plan, on an extra side if one is given.
@@ -97,10 +101,10 @@ func (s *Series) revalue(first int, t tally, days []day) error {
 		p.Previous, p.Rewrites = h.lastID(), s.head.Rewrites
 		p.Days, days = days[:len(p.Days)], days[len(p.Days):]
 		s.rebook(&t, p.Days, &p.Tally)
-		h.add(&p, returns)
+		h.add(codec.Encode(p), entryOf(&p, 0), returns)
 	}
 	s.rebook(&t, days, &s.head.Tally)
-	copy(s.head.Open, days)
+	s.head.Open = encodeEach(days)
 	return nil
 }
 

@@ -11,11 +11,11 @@ type head struct {
 	Plan  plan    `cbor:"1,keyasint"`
 	Sides sideSet `cbor:"2,keyasint"`
 	Tally tally   `cbor:"3,keyasint"`
-	// Open holds the days after LastPage.
-	Open     []day  `cbor:"4,keyasint"`
-	LastPage PageID `cbor:"5,keyasint"`
-	Birth    uint64 `cbor:"6,keyasint"`
-	Rewrites uint64 `cbor:"7,keyasint"`
+	// Open holds the days after LastPage, encoded: that halves their size, and spares each Save the work.
+	Open     []codec.Raw `cbor:"4,keyasint"`
+	LastPage PageID      `cbor:"5,keyasint"`
+	Birth    uint64      `cbor:"6,keyasint"`
+	Rewrites uint64      `cbor:"7,keyasint"`
 	// Name seeds the series' simulations.
 	Name string `cbor:"8,keyasint,omitempty"`
 	// Desk is set if the first message was a desk's. Levels has all that it has
@@ -111,7 +111,13 @@ func (s *Series) restore() error {
 	if err != nil {
 		return err
 	}
-	for _, d := range s.head.Open {
+	open, err := decodeEach[struct {
+		Return *float64 `cbor:"2,keyasint"`
+	}](s.head.Open)
+	if err != nil {
+		return err
+	}
+	for _, d := range open {
 		if d.Return != nil {
 			returns = append(returns, *d.Return)
 		}

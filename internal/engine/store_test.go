@@ -90,20 +90,21 @@ var senseless = map[string]func(*head, *page){
 	"a vast plan": func(h *head, _ *page) {
 		h.Plan.Models, h.Plan.Levels = make([]string, 20_000), make([]float64, 20_000)
 	},
-	"no sides":             func(h *head, _ *page) { h.Sides = 0 },
-	"no models' state":     func(h *head, _ *page) { h.Tally.Models = nil },
-	"too few counts":       func(h *head, _ *page) { h.Tally.Scores = nil },
-	"an unwatched side":    func(h *head, _ *page) { h.Tally.Exposure = new(-1.0) },
-	"a date aeons ago":     func(h *head, _ *page) { h.Tally.Date = math.MinInt32 },
-	"an unknown violation": func(h *head, _ *page) { h.Open[0].Violated = []int{2} },
-	"too few forecasts":    func(h *head, _ *page) { h.Open[0].Forecasts = h.Open[0].Forecasts[:1] },
-	"days out of order":    func(h *head, _ *page) { slices.Reverse(h.Open) },
-	"a missing page":       func(_ *head, p *page) { p.Previous++ },
-	"an empty page":        func(_ *head, p *page) { p.Days = nil },
-	"pages out of order":   func(_ *head, p *page) { p.Days = []day{{Quote: quote{Close: new(1.0)}}} },
-	"pages that overlap":   func(_ *head, p *page) { p.Days[0].Quote.Date -= 30 },
-	"a page's exposure":    func(_ *head, p *page) { p.Tally.Exposure = new(-1.0) },
-	"a return that is NaN": func(_ *head, p *page) { p.Days[3].Return = new(math.NaN()) },
+	"no sides":               func(h *head, _ *page) { h.Sides = 0 },
+	"no models' state":       func(h *head, _ *page) { h.Tally.Models = nil },
+	"too few counts":         func(h *head, _ *page) { h.Tally.Scores = nil },
+	"an unwatched side":      func(h *head, _ *page) { h.Tally.Exposure = new(-1.0) },
+	"a date aeons ago":       func(h *head, _ *page) { h.Tally.Date = math.MinInt32 },
+	"an unknown violation":   firstOpen(func(d *day) { d.Violated = []int{2} }),
+	"too few forecasts":      firstOpen(func(d *day) { d.Forecasts = d.Forecasts[:1] }),
+	"a day that is a number": func(h *head, _ *page) { h.Open[0] = codec.Encode(7) },
+	"days out of order":      func(h *head, _ *page) { slices.Reverse(h.Open) },
+	"a missing page":         func(_ *head, p *page) { p.Previous++ },
+	"an empty page":          func(_ *head, p *page) { p.Days = nil },
+	"pages out of order":     func(_ *head, p *page) { p.Days = []day{{Quote: quote{Close: new(1.0)}}} },
+	"pages that overlap":     func(_ *head, p *page) { p.Days[0].Quote.Date -= 30 },
+	"a page's exposure":      func(_ *head, p *page) { p.Tally.Exposure = new(-1.0) },
+	"a return that is NaN":   func(_ *head, p *page) { p.Days[3].Return = new(math.NaN()) },
 }
 
 var senselessDesk = map[string]func(*head, *page){
@@ -112,12 +113,20 @@ var senselessDesk = map[string]func(*head, *page){
 	"a page's period of stress":   func(_ *head, p *page) { p.Tally.Stress.Days = -1000 },
 	"owing a level that is NaN":   func(h *head, _ *page) { h.Tally.Owed.VaR[math.NaN()] = 1 },
 	"a day's level":               func(_ *head, p *page) { p.Days[20].Quote.Desk.VaR[2] = 1 },
-	"a day's exposure":            func(h *head, _ *page) { h.Open[0].Quote.Exposure = new(-1.0) },
+	"a day's exposure":            firstOpen(func(d *day) { d.Quote.Exposure = new(-1.0) }),
 	"a waiting exposure":          func(h *head, _ *page) { h.Waiting[0].Quote.Exposure = new(-1.0) },
 	"waiting for a judged day":    func(h *head, _ *page) { h.Waiting[0].Quote.Date = h.Tally.LastDate },
 	"waiting with nothing":        func(h *head, _ *page) { h.Waiting[0].Quote.Desk = &deskFields{} },
 	"spared aeons ago":            func(h *head, _ *page) { *h.Tally.Spared = math.MinInt32 },
 	"a level with no count":       func(h *head, _ *page) { h.Tally.Reported = append(h.Tally.Reported, 0.9) },
+}
+
+func firstOpen(spoil func(*day)) func(*head, *page) {
+	return func(h *head, _ *page) {
+		days, _ := decodeEach[day](h.Open)
+		spoil(&days[0])
+		h.Open = encodeEach(days)
+	}
 }
 
 func (s specimen) spoilt(spoil func(*head, *page)) (headData, pageData []byte) {

@@ -2,10 +2,11 @@ package store
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"regexp"
+
+	"github.com/segmentio/encoding/json"
 
 	"github.com/tailwatch/tailwatch/internal/codec"
 	"github.com/tailwatch/tailwatch/internal/engine"
