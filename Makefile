@@ -18,10 +18,10 @@ export TAILWATCH_REFERENCE
 
 INTEGRATION_FILES = $(shell grep -rlE --include='*_test.go' --exclude-dir=.cache '^//go:build.* integration' .)
 
-.PHONY: help build test reference race vet lint fmt tidy python integration ci tools kafka demo-data model-table arch-fits quantile-fits bench-fits clean
+.PHONY: help build test reference race vet lint fmt tidy python integration ci tools kafka demo-data model-table arch-fits quantile-fits bench bench-fits bench-pipeline clean
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-13s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-15s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
 
 build: ## Build the static binary bin/monitor
 	CGO_ENABLED=0 go build -trimpath -o bin/monitor ./cmd/monitor
@@ -78,6 +78,12 @@ arch-fits: $(VENV)/.installed ## Make the expected values from Python's arch aga
 
 quantile-fits: $(PEERS)/.installed ## Make the expected values from SciPy again
 	$(PEERS)/bin/python tools/quantile_fits.py
+
+bench: ## Run both benchmarks, one after the other
+	$(MAKE) -j1 bench-fits bench-pipeline
+
+bench-pipeline: ## Time the monitor from Kafka to NATS; ONLY=close runs one part
+	go test -run '^$$' -bench 'Pipeline/$(ONLY)' -benchtime 1x -timeout 1h ./bench/pipeline
 
 bench-fits: $(PEERS)/.installed ## Time the models beside arch, tseries and numba (needs Python, R, r-cran-tseries)
 	go run ./bench/fits -python $(PEERS)/bin/python -only '$(ONLY)'
