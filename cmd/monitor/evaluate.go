@@ -41,7 +41,7 @@ models, which are ranked.`,
 	cmd.Flags().StringSliceVar(&flags.models, "model", nil, "the `name` of a file's only model, or one to pick from several (repeatable)")
 	cmd.Flags().Float64SliceVar(&flags.levels, "level", nil, "the confidence `level` of the column var (default 0.99), or one to pick from several (repeatable)")
 	cmd.Flags().StringVar(&flags.side, "side", "", "the `side` forecast: long (the default), or short, for which a gain in the file is a loss")
-	cmd.Flags().IntVar(&flags.horizon, "horizon", 1, "the `days` that each row's loss spans, if they overlap from row to row")
+	cmd.Flags().IntVar(&flags.horizon, "horizon", 1, "the `days` that each row's loss spans, if they overlap from row to row and no column says so")
 	flags.judging, flags.files = addJudgeFlags(cmd), addFileFlags(cmd)
 	return cmd
 }
@@ -68,6 +68,11 @@ func (f *evaluateFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	if all, err = f.pick(all, options.Side); err != nil {
 		return err
+	}
+	if cmd.Flags().Changed("horizon") {
+		if all, err = pickHorizon(all, f.horizon); err != nil {
+			return err
+		}
 	}
 	tracks, steps := tracksOf(cmd, all, f.horizon)
 	bar := progress.New(cmd.ErrOrStderr(), "Testing", steps)
@@ -107,10 +112,19 @@ func (f *evaluateFlags) pick(all []*pricefile.Forecasts, side market.Side) ([]*p
 	return all, nil
 }
 
+// pickHorizon keeps the forecasts that have a horizon, or state none.
+func pickHorizon(all []*pricefile.Forecasts, days int) ([]*pricefile.Forecasts, error) {
+	stated := all[0].Horizon
+	if all = slices.DeleteFunc(all, func(forecasts *pricefile.Forecasts) bool { return cmp.Or(forecasts.Horizon, days) != days }); len(all) == 0 {
+		return nil, usagef("--horizon is %d, but the file gives a horizon of %d: leave out --horizon", days, stated)
+	}
+	return all, nil
+}
+
 func tracksOf(cmd *cobra.Command, all []*pricefile.Forecasts, horizon int) (tracks []*validation.Track, days int64) {
 	for _, forecasts := range all {
 		track, leftOut := validation.TrackOf(forecasts, horizon)
-		about := render.Text(track.Series + ", " + track.Model + " at " + render.Level(track.Level))
+		about := render.Text(track.Series + ", " + track.Label() + " at " + render.Level(track.Level))
 		if leftOut > 0 {
 			cmd.PrintErrf("%s: the tests leave out %s with no loss or no forecast.\n", about, render.Count(leftOut, "day"))
 		}

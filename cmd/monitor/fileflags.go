@@ -99,7 +99,7 @@ func readFiles[Paths, Result any](cmd *cobra.Command, f *fileFlags, paths Paths,
 func (f *fileFlags) options(cmd *cobra.Command) (options pricefile.Options, err error) {
 	options = f.Options
 	options.Input, options.Stdin, options.Notes = engine.Input(f.input), cmd.InOrStdin(), cmd.ErrOrStderr()
-	if !slices.Contains([]engine.Input{"", engine.Prices, engine.Returns, engine.Differences, engine.Yields, engine.PnL}, options.Input) {
+	if f.input != "" && !slices.Contains(pricefile.Inputs, options.Input) {
 		return options, fmt.Errorf("--input is %q: choose prices, returns, differences, yields or pnl", f.input)
 	}
 	if !(0 <= f.Maturity && f.Maturity <= maxMaturity) {

@@ -8,13 +8,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tailwatch/tailwatch/capital"
+	"github.com/tailwatch/tailwatch/internal/pricefile"
 	"github.com/tailwatch/tailwatch/internal/report"
 	"github.com/tailwatch/tailwatch/internal/validation"
 )
 
 const (
 	maxLags    = 100
-	maxHorizon = 250
+	maxHorizon = pricefile.MaxHorizon
 )
 
 // judgeFlags are the flags of the commands that test and rank forecasts.

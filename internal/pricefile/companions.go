@@ -73,16 +73,20 @@ func (r *priceReader) areRounded() bool {
 // settleActions decides on columns headed "splits" and "dividends", which often
 // come beside closes that allow for them already. Splits go along if the closes
 // jump at them. Dividends do then too, and also if the table has an adjusted
-// close, which shows that this one is not.
+// close, which shows that this one is not, or if --column picks a quoted close.
 func (r *priceReader) settleActions() {
 	c, first := r.into, r.blocks[0]
 	isPlural := func(column int) bool {
 		return column != none && r.Columns[column].Is(heading.Splits, heading.Dividends)
 	}
-	if !isPlural(first.split) && !isPlural(first.dividend) || r.jumpsAtSplits() {
+	if !isPlural(first.split) && !isPlural(first.dividend) {
 		return
 	}
-	dropSplits, dropDividends := isPlural(first.split), isPlural(first.dividend) && r.Find(heading.Adjusted, heading.Split) == none
+	if r.jumpsAtSplits() {
+		r.takeAsRaw()
+		return
+	}
+	dropSplits, dropDividends := isPlural(first.split), isPlural(first.dividend) && r.Find(heading.Adjusted, heading.Split) == none && (first.adjusted || r.file.Column == "")
 	if dropSplits {
 		c.erase(c.rows, hasSplit)
 	}
@@ -97,6 +101,26 @@ func (r *priceReader) settleActions() {
 		if dropDividends {
 			r.blocks[i].dividend = none
 		}
+	}
+}
+
+// listsActions finds "dividends" and "stock splits" beside a close, a high and no
+// adjusted close. That is how a download lists what it has adjusted for.
+func (l *layout) listsActions(group []int) bool {
+	has := func(meaning heading.Meaning) bool { return l.FindAmong(group, meaning) != none }
+	return l.file.Column == "" && has(heading.Splits) && has(heading.Dividends) && has(heading.Fact) && !has(heading.Adjusted)
+}
+
+// takeAsRaw undoes a guess that the closes are adjusted.
+func (r *priceReader) takeAsRaw() {
+	if slices.ContainsFunc(r.blocks, func(b block) bool { return b.split == none }) {
+		return
+	}
+	for i := range r.blocks {
+		r.blocks[i].adjusted = false
+	}
+	for i := range r.into.rows {
+		r.into.rows[i].has &^= isAnchor
 	}
 }
 

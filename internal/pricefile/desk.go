@@ -18,21 +18,30 @@ type deskLayout struct {
 	series, level            int
 	pnl, actual, theoretical int
 	sets                     []*forecastSet
+	// areLosses says that pnl has a loss positive.
+	areLosses bool
 }
 
 // newDeskLayout returns nil for a table that is not a desk's.
 func newDeskLayout(t *table.Table, options Options) (*deskLayout, error) {
 	l := &deskLayout{
-		Table: t, series: t.Find(heading.Symbol, heading.Series, heading.Desk), level: t.Find(heading.Level),
+		Table: t, series: namingColumn(t), level: t.Find(heading.Level),
 		pnl: t.Find(heading.PnL), actual: t.Find(heading.Actual), theoretical: t.Find(heading.Theoretical),
 	}
-	sets, err := forecastSets(t)
+	sets, err := forecastSets(t, usualLevel(l.level, 0))
 	l.sets = slices.DeleteFunc(sets, func(set *forecastSet) bool { return set.model != "" })
+	if l.pnl == none && l.hasVaR() && options.Column == "" {
+		l.pnl = t.Find(heading.Loss)
+		l.areLosses = l.pnl != none
+	}
 	if options.Input != engine.PnL && (options.Input != "" || options.Column != "" || !l.looksLikeDesk()) {
 		return nil, nil //nolint:nilnil // another kind of table is no error
 	}
 	if err != nil {
 		return nil, err
+	}
+	if t.Find(heading.Model) != none && t.Find(heading.Side) != none {
+		return nil, errors.New(`it holds forecasts by model and side, not prices or a desk's figures: test them with "monitor evaluate"`)
 	}
 	if err := l.findPnL(options.Column); err != nil {
 		return nil, err
@@ -110,6 +119,9 @@ func (c *contents) readDesk(l *deskLayout) error {
 	}
 	c.unnamed, c.file.intraday, c.remarks = unnamed && l.series == none, l.IsIntraday(), l.Remarks()
 	c.format = l.Format() + " with a desk's figures in " + l.List(l.read()...) + ignoring(l.Table, l.read())
+	if l.areLosses {
+		c.remarks = append(c.remarks, l.List(l.pnl)+" is read as a negative P&L")
+	}
 	c.remark(r.empty, "empty row", "skipped")
 	negative, err := r.signs.allNegative()
 	if negative {
@@ -120,6 +132,9 @@ func (c *contents) readDesk(l *deskLayout) error {
 
 func (r *deskReader) add(cells *table.Row) error {
 	figures := [...]float64{cells.Number(r.pnl), cells.Number(r.actual), cells.Number(r.theoretical)}
+	if r.areLosses {
+		figures[0] = 0 - figures[0]
+	}
 	price := market.Price{Series: r.name, Date: cells.Date(r.Date), PnL: present(&figures[0]), PnLActual: present(&figures[1]), PnLTheoretical: present(&figures[2])}
 	if r.series != none {
 		price.Series = cells.Name(r.series)

@@ -22,7 +22,7 @@ func (d ForecastDay) checkSizes() error {
 
 // settleSigns makes every forecast positive for a loss, and says how the file had them.
 func (r *forecastReader) settleSigns() (convention string, err error) {
-	if r.ownFormat {
+	if r.ownFormat() {
 		return asPositive, nil
 	}
 	var signs signs
@@ -46,11 +46,15 @@ func (r *forecastReader) settleSigns() (convention string, err error) {
 }
 
 // order sorts the days, and keeps one of those that are given twice alike.
-func (f *Forecasts) order() (err error) {
-	if !f.Dated {
+func (f *Forecasts) order(numbered bool) (err error) {
+	if !f.Dated && !numbered {
 		return nil
 	}
 	slices.SortFunc(f.Days, func(a, b ForecastDay) int { return cmp.Or(cmp.Compare(a.Date, b.Date), cmp.Compare(a.line, b.line)) })
+	if numbered {
+		f.First = int(f.Days[0].Date)
+		return nil
+	}
 	f.Days = slices.CompactFunc(f.Days, func(a, b ForecastDay) bool {
 		if a.Date == b.Date && err == nil && slices.Compare(a.figures(), b.figures()) != 0 {
 			err = source.AtLine(max(a.line, b.line), fmt.Errorf(`%s is on line %d too, with other figures: keep one, or add a column "series" or "model" that tells them apart`,

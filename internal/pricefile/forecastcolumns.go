@@ -2,6 +2,7 @@ package pricefile
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -17,11 +18,37 @@ import (
 
 const defaultLevel = 0.99
 
-// forecastHeader matches "var", "ES 97.5%", "var_0.99" and "garch-t_var".
-var forecastHeader = regexp.MustCompile(`^(?:(.+?)[_ .-])??(var|value[_ -]at[_ -]risk|es|cvar|expected[_ -]shortfall|expectile)[_ (-]*([0-9.,]*) ?%?\)?$`)
+var (
+	// forecastHeader matches "var", "ES 97.5%", "var_0.99" and "garch-t_var".
+	forecastHeader = regexp.MustCompile(`^(?:(.+?)[_ .-])??(var|value[_ -]?at[_ -]?risk|es|cvar|expected[_ -]?shortfall|expectile)[_ (-]*([0-9.,]*) ?%?\)?$`)
+	// levelFirst matches what stands before the word in "95% VaR", "0.95_var" and "garch 95% VaR".
+	levelFirst = regexp.MustCompile(`^(?:(.+?)[_ -])?([0-9.,]+) ?%$|^([0-9.,]+)$`)
+	oneDay     = regexp.MustCompile(`(^|[_ (,]+)1[_ -]?d(ay)?($|[_ ),]+)`)
+)
+
+// splitForecastHeader gives the measure "" for a header of something else.
+func splitForecastHeader(name string) (model, measure, level string) {
+	name = strings.Join(strings.Fields(strings.ToLower(heading.WithoutUnit(name))), " ")
+	parts := forecastHeader.FindStringSubmatch(strings.TrimSpace(oneDay.ReplaceAllString(name, " ")))
+	if parts == nil {
+		return "", "", ""
+	}
+	if before := levelFirst.FindStringSubmatch(parts[1]); before != nil && parts[3] == "" {
+		return before[1], parts[2], before[2] + before[3]
+	}
+	return parts[1], parts[2], parts[3]
+}
+
+// usualLevel is that of headers which name none, or 0 if a column gives each row's.
+func usualLevel(column int, given float64) float64 {
+	if column != none {
+		return 0
+	}
+	return cmp.Or(given, defaultLevel)
+}
 
 // forecastSet is the columns of one model at one level, in a desk's table or one of
-// forecasts. A model or level that their headers do not name is "" or 0.
+// forecasts. A model that their headers do not name is "", and a level that rows give is 0.
 type forecastSet struct {
 	model                             string
 	level                             float64
@@ -31,24 +58,24 @@ type forecastSet struct {
 func (s *forecastSet) columns() []int { return []int{s.valueAtRisk, s.shortfall, s.expectile} }
 
 // forecastSets also returns the sets that came before an error.
-func forecastSets(t *table.Table) (sets []*forecastSet, err error) {
+func forecastSets(t *table.Table, usual float64) (sets []*forecastSet, err error) {
 	for column, c := range t.Columns {
-		parts := forecastHeader.FindStringSubmatch(strings.ToLower(heading.WithoutUnit(c.Name)))
-		if parts == nil || c.Kind == cell.Dated {
+		model, measure, digits := splitForecastHeader(c.Name)
+		if measure == "" || c.Kind == cell.Dated {
 			continue
 		}
-		level, ok := levelIn(parts[3])
-		if !ok {
+		level, ok := levelIn(digits)
+		if level = cmp.Or(level, usual); !ok {
 			return sets, fmt.Errorf(`the level in the header %.40q is not clear: write the confidence, as in "var_0.99"`, c.Name)
 		}
-		at := slices.IndexFunc(sets, func(s *forecastSet) bool { return s.model == parts[1] && s.level == level })
+		at := slices.IndexFunc(sets, func(s *forecastSet) bool { return s.model == model && s.level == level })
 		if at < 0 {
-			at, sets = len(sets), append(sets, &forecastSet{parts[1], level, none, none, none})
+			at, sets = len(sets), append(sets, &forecastSet{model, level, none, none, none})
 		}
 		place := &sets[at].shortfall
-		if parts[2][0] == 'v' {
+		if measure[0] == 'v' {
 			place = &sets[at].valueAtRisk
-		} else if parts[2] == "expectile" {
+		} else if measure == "expectile" {
 			place = &sets[at].expectile
 		}
 		if *place != none {
@@ -72,6 +99,10 @@ func levelIn(text string) (level float64, ok bool) {
 // levelOf gives the level of a set in a row: its header's, or else the row's, or else the one given.
 func (s *forecastSet) levelOf(cells *table.Row, column int, given float64) float64 {
 	level := cells.Number(column)
+	if s.level == 0 && math.IsNaN(level) && given == 0 && cells.LacksUsual(column) &&
+		slices.ContainsFunc(s.columns(), func(i int) bool { return !cell.IsMissing(cells.Cell(i)) }) {
+		cells.Fail(errors.New("it has a forecast but no level, as other rows have: give it one"))
+	}
 	if s.level != 0 || math.IsNaN(level) {
 		return cmp.Or(s.level, given, defaultLevel)
 	}
@@ -79,7 +110,7 @@ func (s *forecastSet) levelOf(cells *table.Row, column int, given float64) float
 		level, _ = strconv.ParseFloat(strconv.FormatFloat(level, 'f', -1, 64)+"e-2", 64) // 99.9/100 is not 0.999
 	}
 	if !(level > 0.5 && level < 1) {
-		cells.Err = cmp.Or(cells.Err, fmt.Errorf("the level is %.40q: write the confidence, as in 0.99 or 99%%", cells.Cell(column)))
+		cells.Fail(fmt.Errorf("the level is %.40q: write the confidence, as in 0.99 or 99%%", cells.Cell(column)))
 	}
 	return level
 }

@@ -8,9 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
-	"github.com/tailwatch/tailwatch/internal/cell"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/source"
 	"github.com/tailwatch/tailwatch/internal/pricefile/internal/table"
 	"github.com/tailwatch/tailwatch/internal/render"
@@ -21,14 +18,14 @@ import (
 // ReportedModel names forecasts that a file gives no other name.
 const ReportedModel = "reported"
 
-// Forecasts are another system's, for one series, model, side and level.
+// Forecasts are another system's, for one series, model, side, level and horizon.
 type Forecasts struct {
-	Series, Model string
-	Side          market.Side
-	Level         float64
+	Forecaster
 	// Dated is unset if the file has no dates, and Desk is set if it has P&L.
 	Dated, Desk bool
-	Days        []ForecastDay
+	// First is the number of the first day, where there are no dates.
+	First int
+	Days  []ForecastDay
 }
 
 // ForecastDay holds losses and forecasts of them, all positive for a loss. A
@@ -67,7 +64,7 @@ func ReadForecasts(path string, options ForecastOptions) ([]*Forecasts, error) {
 		return nil, err
 	}
 	defer f.source.Close()
-	r := forecastReader{file: f, options: options, index: map[forecastKey]*Forecasts{}, models: map[string]string{}}
+	r := forecastReader{file: f, options: options, index: map[Forecaster]*Forecasts{}, models: map[string]string{}}
 	if err := r.read(); err != nil {
 		return nil, f.fail(err)
 	}
@@ -75,14 +72,8 @@ func ReadForecasts(path string, options ForecastOptions) ([]*Forecasts, error) {
 	if err != nil {
 		return nil, f.fail(err)
 	}
-	f.note(strings.Join(append([]string{r.summary(), r.String(), convention}, r.Remarks()...), "; "))
+	f.note(strings.Join(slices.Concat([]string{r.summary(), r.String(), convention}, r.remarks, r.Remarks()), "; "))
 	return r.all, nil
-}
-
-type forecastKey struct {
-	series, model string
-	side          market.Side
-	level         float64
 }
 
 type forecastReader struct {
@@ -91,43 +82,45 @@ type forecastReader struct {
 	options ForecastOptions
 	rows    int
 	all     []*Forecasts
-	index   map[forecastKey]*Forecasts
+	index   map[Forecaster]*Forecasts
 	models  map[string]string
+	// altered is set once a row's violation is not that of its loss and VaR.
+	altered bool
+	remarks []string
 	// pending has a day for each set, since a row is kept whole or not at all.
 	pending []pendingDay
 }
 
 type pendingDay struct {
-	key forecastKey
+	key Forecaster
 	day ForecastDay
 }
 
 func (r *forecastReader) read() error {
-	t, err := table.Find(r.file.source, r.file.tables)
+	options := r.file.tables
+	options.Undated = numbersDays
+	t, err := table.Find(r.file.source, options)
 	if err != nil {
 		return err
 	}
-	if r.forecastLayout, err = newForecastLayout(t, r.options.Column); err != nil {
+	if r.forecastLayout, err = newForecastLayout(t, r.options); err != nil {
 		return source.AtLine(t.HeaderLine, err)
 	}
 	return t.Scan([]int{t.Date}, r.numbers(), r.add)
 }
 
 func (r *forecastReader) add(cells *table.Row) error {
-	key, err := r.keyOf(cells)
-	if err != nil {
-		return err
-	}
+	key := r.forecasterOf(cells)
 	day := ForecastDay{
-		line: cells.Line, Date: cells.Date(r.Date), Loss: cells.Number(r.loss),
-		Actual: key.side.Loss(cells.Number(r.actual)), Theoretical: key.side.Loss(cells.Number(r.theoretical)),
+		line: cells.Line, Date: r.dayOf(cells), Loss: cells.Number(r.loss),
+		Actual: key.Side.Loss(cells.Number(r.actual)), Theoretical: key.Side.Loss(cells.Number(r.theoretical)),
 	}
 	if r.isProfit {
-		day.Loss = key.side.Loss(day.Loss)
+		day.Loss = key.Side.Loss(day.Loss)
 	}
 	r.pending = r.pending[:0]
 	for _, set := range r.sets {
-		key.model, key.level = r.modelName(cmp.Or(set.model, cells.Name(r.model), ReportedModel), cells), set.levelOf(cells, r.level, r.options.Level)
+		key.Model, key.Level = r.modelName(cmp.Or(set.model, cells.Name(r.model), ReportedModel), cells), set.levelOf(cells, r.level, r.options.Level)
 		day.VaR, day.ES, day.Expectile = cells.Number(set.valueAtRisk), cells.Number(set.shortfall), cells.Number(set.expectile)
 		if err := cmp.Or(cells.Err, day.checkSizes()); err != nil {
 			return err
@@ -136,43 +129,28 @@ func (r *forecastReader) add(cells *table.Row) error {
 	}
 	for _, p := range r.pending {
 		r.keep(p.key, p.day)
+		r.altered = r.altered || (cells.Cell(r.violation) == "1") != (p.day.Loss > p.day.VaR)
 	}
 	r.rows++
 	return nil
 }
 
-func (r *forecastReader) keyOf(cells *table.Row) (key forecastKey, err error) {
-	if key.series, _ = r.file.onlySeries(); r.series != none {
-		key.series = cells.Name(r.series)
+// dayOf gives a row's date, or else its number.
+func (r *forecastReader) dayOf(cells *table.Row) market.Date {
+	if r.number == none {
+		return cells.Date(r.Date)
 	}
-	if key.side = market.Side(cells.Name(r.side)); key.side != market.Long && key.side != market.Short {
-		key.side = cmp.Or(market.Side(cell.Fold(string(key.side))), r.options.Side, market.Long)
+	number := cells.Number(r.number)
+	if !(number >= 0 && number <= math.MaxInt32) {
+		cells.Fail(fmt.Errorf("the days are numbered, and this one is %.40q: give it its number", cells.Cell(r.number)))
 	}
-	if key.side != market.Long && key.side != market.Short {
-		return key, fmt.Errorf("the side is %.40q: write long or short", cells.Cell(r.side))
-	}
-	return key, market.CheckName(key.series)
+	return market.Date(number)
 }
 
-// modelName gives a model its first spelling, in whatever letter case later rows have it.
-func (r *forecastReader) modelName(name string, cells *table.Row) string {
-	if first, seen := r.models[name]; seen {
-		return first
-	}
-	if market.CheckName(name) != nil {
-		cells.Err = cmp.Or(cells.Err, fmt.Errorf("%.40q cannot name a model: give it up to 128 printable characters, and save the file as UTF-8", name))
-		return name
-	}
-	folded := strings.ToLower(norm.NFKC.String(name))
-	first := cmp.Or(r.models[folded], name)
-	r.models[name], r.models[folded] = first, first
-	return first
-}
-
-func (r *forecastReader) keep(key forecastKey, day ForecastDay) {
+func (r *forecastReader) keep(key Forecaster, day ForecastDay) {
 	forecasts := r.index[key]
 	if forecasts == nil {
-		forecasts = &Forecasts{Series: key.series, Model: key.model, Side: key.side, Level: key.level, Dated: r.Date != none, Desk: r.isDesk}
+		forecasts = &Forecasts{Forecaster: key, First: 1, Dated: r.Date != none, Desk: r.isDesk}
 		r.index[key], r.all = forecasts, append(r.all, forecasts)
 	}
 	forecasts.Days = append(forecasts.Days, day)
@@ -187,7 +165,10 @@ func (r *forecastReader) settle() (convention string, err error) {
 		return "", err
 	}
 	for _, forecasts := range r.all {
-		if err := cmp.Or(forecasts.order(), forecasts.checkUnits()); err != nil {
+		if err := forecasts.order(r.number != none); err != nil {
+			return "", err
+		}
+		if err := forecasts.checkUnits(); err != nil && (!r.ownFormat() || r.altered) {
 			return "", err
 		}
 	}
@@ -209,13 +190,25 @@ func (r *forecastReader) choose() error {
 			return fmt.Errorf("it has no series %q, which --series asks for; the nearest is %q", name, suggest.Nearest(name, names))
 		}
 	}
-	r.all = slices.DeleteFunc(r.all, func(f *Forecasts) bool {
-		return len(o.Series) > 0 && !slices.Contains(o.Series, f.Series) || !slices.ContainsFunc(f.Days, ForecastDay.Judged)
-	})
+	r.all = slices.DeleteFunc(r.all, func(f *Forecasts) bool { return len(o.Series) > 0 && !slices.Contains(o.Series, f.Series) })
+	r.dropUnjudged()
 	if len(r.all) == 0 {
 		return errors.New("it has no day with both a loss and a forecast")
 	}
 	return nil
+}
+
+func (r *forecastReader) dropUnjudged() {
+	r.all = slices.DeleteFunc(r.all, func(f *Forecasts) bool {
+		if slices.ContainsFunc(f.Days, ForecastDay.Judged) {
+			return false
+		}
+		remark := "ES at " + render.Level(f.Level) + " is not tested, for want of a VaR at that level"
+		if slices.ContainsFunc(f.Days, func(d ForecastDay) bool { return !math.IsNaN(d.ES + d.Loss) }) && !slices.Contains(r.remarks, remark) {
+			r.remarks = append(r.remarks, remark)
+		}
+		return true
+	})
 }
 
 func (r *forecastReader) summary() string {

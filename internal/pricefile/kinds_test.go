@@ -57,6 +57,7 @@ var skipping = options{SkipBadRows: true}
 var formats = []reading{
 	{"semicolons", "Fecha;Cierre\n2024-01-02;1,5\n2024-01-03;2\n", options{}, oneRead, `CSV (semicolons) with closes in "Cierre"`},
 	{"tabs", "<DATE>\t<OPEN>\t<CLOSE>\n2024.01.02\t9\t1.5\n2024.01.03\t9\t2\n", options{}, oneRead, "(tabs)"},
+	{"a pasted array", "// closes\n```json\n[[\"2024-01-02\",1.5],\n[\"2024-01-03\",2]]\n```\n", options{}, oneRead, "JSON"},
 	{"Markdown", "```\n| date | close |\n|---|---|\n| 2024-01-02 | 1.5 |\n| 2024-01-03 | 2 |\n```\n", options{}, oneRead, "(bars)"},
 	{"spaces", "  date      close\n2024-01-02   1.5 \n2024-01-03     2\n", options{}, oneRead, "(spaces)"},
 	{"separator stated", "sep=;\ndate;close\n2024-01-02;1.5\n2024-01-03;2\n", options{}, oneRead, ""},
@@ -129,12 +130,17 @@ var shapes = []reading{
 	{"a slow series", "date,A,B\n2024-01-05,1,1\n2024-01-08,1,\n2024-01-12,1,1\n2024-01-19,1,1\n", options{To: january(5)}, "A 5 close=1; B 5 close=1", `not daily for "B"`},
 	{"adjusted by flag", one, options{Adjusted: true}, "f 2 close=1.5 anchor; f 3 close=2 return=0.287682", ""},
 	{"computed closes", "Date,High,Close,Dividends,Stock Splits\n2024-01-02,9,1.00000000001,0,0\n2024-01-03,9,1.00000000001,0.1,4\n", options{}, "f 2 close=1 anchor; f 3 close=1 return=0", `allow for "Dividends"`},
+	{"listed actions", "Date,High,Close,Dividends,Stock Splits\n2024-01-02,9,1.5,0,0\n2024-01-03,9,1.5,0.1,4\n", options{}, "f 2 close=1.5 anchor; f 3 close=1.5 return=0", "adjusted closes"},
+	{"listed actions that show", "Date,High,Close,Dividends,Stock Splits\n2024-01-02,9,8,0,0\n2024-01-03,9,2,0.1,4\n", options{}, "f 2 close=8; f 3 close=2 split=4 dividend=0.1", "with closes"},
+	{"dividends of a picked close", "Date,Close,Dividends\n2024-01-02,2,0\n2024-01-03,2,0.1\n", options{Column: "Close"}, "f 2 close=2; f 3 close=2 dividend=0.1", ""},
+	{"a last row of unknown words", one + "Median,1.75\n", options{}, oneRead, "the table ends before line 4"},
 	{"splits that show", "Date,Close,Dividends,Splits\n2024-01-02,8,0,0\n2024-01-03,2,0.1,4\n", options{}, "f 2 close=8; f 3 close=2 split=4 dividend=0.1", ""},
 	{"splits that do not", "Date,Close,Adj Close,Dividends,Stock Splits\n2024-01-02,2,1,0,0\n2024-01-03,2,1,0.1,4\n", options{Column: "Close"}, "f 2 close=2; f 3 close=2 dividend=0.1", ""},
 	{"a yield beside a price", "date,price,yield\n2024-01-02,99,4.5%\n", options{Input: engine.Yields}, "f 2 close=4.5", "1% is read as 1"},
 }
 
 var spellings = []reading{
+	{"hundreds in another column", days("date,A,B", 25, func(day int) string { return fmt.Sprintf("999,1.%03d", day) }), options{From: january(25)}, "A 25 close=999; B 25 close=1.025", ""},
 	{"day first", "date,close\n12/01/2024,1.5\n15/01/2024,2\n", options{}, lateRead, "dates are day first"},
 	{"month first", "date,close\n1/12/24 4:00 PM,1.5\n1/15/24 4:00 PM,2\n", options{}, lateRead, "dates are month first"},
 	{"order by flag", "date,close\n02/01/2024,1.5\n03/01/2024,2\n", options{DateFormat: "%d/%m/%Y"}, oneRead, ""},
@@ -154,6 +160,9 @@ var spellings = []reading{
 }
 
 var doubtful = []refusal{
+	{strings.ReplaceAll(days("date,close", 25, func(day int) string { return fmt.Sprintf(`"150_%03d"`, day) })+"\n2024-01-26,150", "_", ","), options{}, "give --decimal"},
+	{one + "Jnu 4 2024,3\n", options{}, `line 4: the date "Jnu 4 2024"`},
+	{"date,close\n" + strings.Repeat("soon,1\n", 25) + "2024-01-02,1\n2024-01-03,1\n" + strings.Repeat("2024-01-04,1\n", 30), options{}, `line 2: the date "soon"`},
 	{"date,close\n02/01/2024,1\n03/01/2024,2\n", options{}, `line 2: the date "02/01/2024" may be 2024-01-02 or 2024-02-01, and no other date settles it: give --date-format dmy or --date-format mdy`},
 	{"date,close\n24/01/15,1\n", options{}, "--date-format ymd"},
 	{"date,close\n13/01/2024,1\n14/01/2024,1\n01/15/2024,1\n", skipping, `line 4: the date "01/15/2024" is written month first`},

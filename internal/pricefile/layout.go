@@ -177,7 +177,7 @@ func (l *layout) newBlock(value int, group []int) (block, error) {
 	if !column.Is(heading.Adjusted) && !l.file.Adjusted && !l.wide {
 		b.split, b.dividend = l.FindAmong(group, heading.Split, heading.Splits), l.FindAmong(group, heading.Dividend, heading.Dividends)
 	}
-	b.adjusted = cmp.Or(input, engine.Prices) == engine.Prices && (column.Is(heading.Adjusted) || l.file.Adjusted || l.looksAdjusted(b, group))
+	b.adjusted = cmp.Or(input, engine.Prices) == engine.Prices && (column.Is(heading.Adjusted) || l.file.Adjusted || l.looksAdjusted(b, group) || l.listsActions(group))
 	return b, nil
 }
 

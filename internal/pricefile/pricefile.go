@@ -22,6 +22,9 @@ import (
 	"github.com/tailwatch/tailwatch/market"
 )
 
+// Inputs are the kinds of values that a file may hold.
+var Inputs = []engine.Input{engine.Prices, engine.Returns, engine.Differences, engine.Yields, engine.PnL}
+
 // Options say how to read files. The zero value suits an ordinary file.
 type Options struct {
 	// Input says what the values are. Unset, they are prices, unless a file

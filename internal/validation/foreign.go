@@ -1,6 +1,7 @@
 package validation
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -9,9 +10,9 @@ import (
 )
 
 // TrackOf takes another system's forecasts, on the days that have a loss and a
-// forecast, and counts the other days. Each loss spans horizon days.
+// forecast, and counts the other days. Each loss spans horizon days, unless the file says.
 func TrackOf(f *pricefile.Forecasts, horizon int) (t *Track, leftOut int) {
-	t = &Track{Series: f.Series, Model: f.Model, Side: f.Side, Horizon: horizon, First: 1, Input: engine.Returns}
+	t = &Track{Series: f.Series, Model: f.Model, Side: f.Side, Horizon: cmp.Or(f.Horizon, horizon), Scaling: f.Scaling, First: f.First, Input: cmp.Or(f.Input, engine.Returns)}
 	t.Level = f.Level
 	hasVaR := slices.ContainsFunc(f.Days, func(d pricefile.ForecastDay) bool { return !math.IsNaN(d.VaR) })
 	for _, day := range f.Days {
@@ -24,7 +25,7 @@ func TrackOf(f *pricefile.Forecasts, horizon int) (t *Track, leftOut int) {
 			t.Dates = append(t.Dates, day.Date)
 		}
 	}
-	if t.DropUndefined(); f.Desk && hasVaR && horizon == 1 { // the rules for desks are for one day
+	if t.DropUndefined(); f.Desk && hasVaR && t.Horizon == 1 { // the rules for desks are for one day
 		t.Input = engine.PnL
 		t.takeDesk(f.Days)
 	}

@@ -37,6 +37,18 @@ func (r Record) IsComment() bool {
 // looksLikeJSON looks beyond the first line, which may be a damaged message.
 var looksLikeJSON = regexp.MustCompile(`(?m)^\s*\{\s*("|$)|\A\[\s*([\[{\]]|-?[\d.e-]+\s*,)`)
 
+// commentsAbove matches the comments, or the fence, above a JSON array.
+var commentsAbove = regexp.MustCompile("\\A((?:\\s*(?://|#|```).*\n)+)\\s*\\[\\s*[\\[{]")
+
+// bareArray blanks what stands round a pasted array, and keeps the numbers of its lines.
+func bareArray(text string) string {
+	above := commentsAbove.FindStringSubmatch(text[:min(len(text), 4096)])
+	if above == nil {
+		return text
+	}
+	return strings.Repeat("\n", strings.Count(above[1], "\n")) + strings.TrimSuffix(strings.TrimSpace(text[len(above[1]):]), "```")
+}
+
 // Size is the last Offset.
 func (j *JSON) Size() int { return len(j.text) }
 

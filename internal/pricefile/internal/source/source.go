@@ -37,6 +37,7 @@ func Open(r io.Reader, size int64, asLines bool) (*File, error) {
 		f.traits = append(f.traits, string(encoding))
 	}
 	f.text = strings.TrimSuffix(text, "\x1a") // the end of a file, under DOS
+	f.text = bareArray(f.text)
 	start := strings.TrimSpace(f.text)
 	start = strings.ToLower(start[:min(len(start), 4096)])
 	switch {

@@ -105,6 +105,12 @@ func (s *headerSearch) baseRow() int {
 			best, most = i, merit
 		}
 	}
+	// Many rows whose dates are damaged may lie between the header and the first good one.
+	for i := len(s.head) - mostHeaderRows - 1; i >= 0 && best == None; i-- {
+		if s.head[i].headsDates(s.Date) && s.covers(s.head[i].Cells) {
+			best = i
+		}
+	}
 	return best
 }
 

@@ -58,7 +58,11 @@ func (t *Table) locate() error {
 	if err != nil {
 		return err
 	}
-	dates := findDates(rows, width, t.options.DateFormat)
+	var dates []int
+	undated := t.options.Undated != nil && len(rows) > 1 && t.options.Undated(rows[0].Cells, rows[1].Cells)
+	if !undated {
+		dates = findDates(rows, width, t.options.DateFormat)
+	}
 	t.Date = None
 	var first int
 	if len(dates) > 0 {
@@ -76,7 +80,7 @@ func (t *Table) locate() error {
 	t.head, t.sample = rows[:first], rows[first:]
 	t.describeColumns(dates)
 	t.findHeader()
-	if t.Date == None && t.Find(heading.Date) != None && t.Columns[t.Find(heading.Date)].Name != "" {
+	if t.Date == None && !undated && t.Find(heading.Date) != None && t.Columns[t.Find(heading.Date)].Name != "" {
 		t.takeHeadedDates()
 	}
 	return nil

@@ -35,15 +35,38 @@ type numberSurvey struct {
 	// own are the votes of the columns to be read, and others those of the rest.
 	own, others votes
 	// doubt is the first of the cells such as 1.234, which doubts counts.
-	doubt  example
-	doubts int
-	quoted bool
-	// hundreds is set by a whole number from 100 to 999, which beside 1.234 suggests thousands.
-	hundreds bool
-	largest  float64
+	doubt     example
+	doubts    int
+	quoted    bool
+	crossings map[int]*crossing // by column
+	largest   float64
 }
 
-func (s *numberSurvey) addOwn(text string, row *source.Row) {
+// crossing looks in one column for a price that passes a thousand, as from 998 to 1.003.
+type crossing struct {
+	// below is the largest whole number of three digits, and above the least of those such as 1.234, as thousands.
+	below, above float64
+}
+
+func (s *numberSurvey) crossingOf(column int) *crossing {
+	if s.crossings[column] == nil {
+		s.crossings[column] = &crossing{above: math.Inf(1)}
+	}
+	return s.crossings[column]
+}
+
+func (s *numberSurvey) passesAThousand() bool {
+	const largestStep = 1.25
+	for _, c := range s.crossings {
+		if c.above <= largestStep*c.below {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *numberSurvey) addOwn(row *source.Row, column int) {
+	text := row.Cell(column)
 	only, ambiguous := cell.Evidence(text)
 	s.own.add(only)
 	switch {
@@ -54,9 +77,15 @@ func (s *numberSurvey) addOwn(text string, row *source.Row) {
 		if s.doubts++; s.doubts == 1 {
 			s.doubt, s.quoted = example{text, row.Line}, row.Quoted
 		}
-	case !s.hundreds:
-		digits := strings.TrimPrefix(text, "-")
-		s.hundreds = len(digits) == 3 && cell.IsWhole(digits)
+		withPoint, _ := cell.Number(text, cell.Point)
+		withComma, _ := cell.Number(text, cell.Comma)
+		c := s.crossingOf(column)
+		c.above = min(c.above, max(math.Abs(withPoint), math.Abs(withComma)))
+	default:
+		if value, _ := cell.Number(text, cell.Point); 100 <= math.Abs(value) && math.Abs(value) < 1000 {
+			c := s.crossingOf(column)
+			c.below = max(c.below, math.Abs(value))
+		}
 	}
 }
 
@@ -84,9 +113,9 @@ func (s *numberSurvey) decide(grid *source.Grid, dottedDates bool) (cell.Mark, e
 		return s.own.winner(), nil
 	case s.others.total() > 0 && min(s.others.point, s.others.comma) == 0 && (!grid.Typed || s.others.comma == 0):
 		return s.others.winner(), nil
-	case s.hundreds && s.doubts >= enoughDoubts && !grid.Typed:
+	case s.passesAThousand() && s.doubts >= enoughDoubts && !grid.Typed:
 		return seen.Other(), nil
-	case seen == cell.Point && s.others.comma == 0 && (grid.Typed || grid.Separator == ',' && !s.quoted && !s.hundreds && !dottedDates):
+	case seen == cell.Point && s.others.comma == 0 && (grid.Typed || grid.Separator == ',' && !s.quoted && !s.passesAThousand() && !dottedDates):
 		return cell.Point, nil
 	}
 	return 0, source.AtLine(s.doubt.line, ambiguous(s.doubt.text))

@@ -18,6 +18,18 @@ type Row struct {
 	names map[string]string
 }
 
+// Fail makes the row a bad one, unless err is nil or it is one already.
+func (r *Row) Fail(err error) {
+	if r.Err == nil {
+		r.Err = err
+	}
+}
+
+// LacksUsual reports whether a cell is missing in a column that has values.
+func (r *Row) LacksUsual(column int) bool {
+	return column != None && r.table.Columns[column].Kind != cell.Blank && cell.IsMissing(r.Cell(column))
+}
+
 // Name reads a cell as the name of a series or a model.
 func (r *Row) Name(column int) string {
 	text := r.Cell(column)

@@ -50,6 +50,8 @@ func (b *BadRows) Remarks() []string {
 type skipped struct {
 	bad            BadRows
 	notes, headers int
+	// firstNote is the line on which the words below the table start, or 0.
+	firstNote int
 	// words counts the rows of words since the last row of values. They are notes if no more come.
 	words      int
 	firstWords error
@@ -81,7 +83,9 @@ func (t *Table) Scan(dates, numbers []int, visit func(*Row) error) error {
 			return err
 		}
 	}
-	t.skipped.notes += t.skipped.words
+	if t.skipped.notes += t.skipped.words; t.skipped.words == 0 {
+		t.skipped.firstNote = 0
+	}
 	return nil
 }
 
@@ -96,7 +100,7 @@ func (t *Table) body(yield func(*source.Row) bool) {
 
 // survey settles how dates and numbers are written, from as many rows as it takes.
 func (t *Table) survey(dates, numbers []int) (err error) {
-	days, figures := dateSurvey{}, numberSurvey{}
+	days, figures := dateSurvey{}, numberSurvey{crossings: map[int]*crossing{}}
 	others := slices.DeleteFunc(t.Others(numbers...), func(column int) bool { return t.Columns[column].Kind == cell.Dated })
 	needsDays, needsFigures := len(dates) > 0, t.options.Decimal == 0
 	for row := range t.body {
@@ -131,7 +135,7 @@ func (t *Table) survey(dates, numbers []int) (err error) {
 
 func (s *numberSurvey) addRow(row *source.Row, own, others []int) {
 	for _, column := range own {
-		s.addOwn(row.Cell(column), row)
+		s.addOwn(row, column)
 	}
 	for i := 0; i < len(others) && s.needsOthers(); i++ {
 		s.addOther(row.Cell(others[i]))
@@ -185,9 +189,23 @@ func (t *Table) looksDamaged(row *source.Row) bool {
 	if startsWithDigit(date) && len(date) <= shortCell {
 		return true
 	}
+	if hasDigitsOfDate(date) && len(row.Cells) == t.usualWidth && slices.ContainsFunc(row.Cells, cell.IsNumber) {
+		return true
+	}
 	labelled := cell.KindOf(row.Cell(0)) == cell.Word && t.Columns[0].Kind != cell.Word && !startsWithDigit(row.Cell(0))
 	return !labelled && (cell.IsMissing(date) || startsWithDigit(date) && !isProse(date)) && slices.ContainsFunc(row.Cells, cell.IsNumber) &&
 		!slices.ContainsFunc(row.Cells, func(text string) bool { return strings.HasPrefix(cell.Fold(text), "total") })
+}
+
+// hasDigitsOfDate passes "Jnu 5, 2024", and neither "Total 2024" nor "Mean 2020-2024".
+func hasDigitsOfDate(text string) bool {
+	digits := 0
+	for _, r := range text {
+		if unicode.IsDigit(r) {
+			digits++
+		}
+	}
+	return digits > len("2024") && len(text) <= shortCell && !strings.HasSuffix(text, ":")
 }
 
 func (t *Table) repeatsHeader(row *source.Row) bool {
@@ -195,6 +213,9 @@ func (t *Table) repeatsHeader(row *source.Row) bool {
 }
 
 func (t *Table) setAside(row *source.Row) {
+	if t.skipped.words == 0 {
+		t.skipped.firstNote = row.Line
+	}
 	switch s := &t.skipped; {
 	case t.repeatsHeader(row):
 		s.headers++
@@ -282,6 +303,9 @@ func (t *Table) Remarks() (remarks []string) {
 		if rows.count > 0 {
 			remarks = append(remarks, render.Count(rows.count, rows.what)+" skipped")
 		}
+	}
+	if t.skipped.firstNote > 0 {
+		remarks = append(remarks, fmt.Sprintf("the table ends before line %d", t.skipped.firstNote))
 	}
 	if t.headerRows > 1 {
 		remarks = append(remarks, render.Count(t.headerRows, "header row"))

@@ -24,6 +24,8 @@ type Options struct {
 	Decimal     cell.Mark
 	Sheet       string
 	SkipBadRows bool
+	// Undated, if set, can tell from a file's first two rows that it has no dates, whatever its header says.
+	Undated func(header, first []string) bool
 	// Progress shows a bar, if it is a terminal.
 	Progress io.Writer
 }
@@ -245,9 +247,6 @@ func (t *Table) CountsRows(column int) bool {
 	}
 	return steps > 0 && 10*steps >= 8*(len(numbers)-1)
 }
-
-// ForgetDates has the table read as one with no dates.
-func (t *Table) ForgetDates() { t.Date = None }
 
 // NewestFirst reports whether the first rows run back in time, under any reading of their dates.
 func (t *Table) NewestFirst() bool {
