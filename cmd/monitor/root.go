@@ -35,6 +35,7 @@ current, and publishes VaR violations, Basel zones and capital to NATS.`,
 	for _, subcommand := range subcommands {
 		root.AddCommand(subcommand())
 	}
+	completeFlags(root)
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {
 		completion.Example = "  source <(monitor completion bash)"
