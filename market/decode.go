@@ -23,7 +23,7 @@ func Decode(key, value []byte) (Price, error) {
 	}
 	var m message
 	object.ForEach(func(name, value gjson.Result) bool {
-		err = m.read(member{name.Str, value})
+		err = m.read(fieldOf(name.Str), member{name.Str, value})
 		return err == nil
 	})
 	if err != nil {
@@ -40,10 +40,14 @@ const maxDaysAhead = 7
 // A timestamp at or before 1970 is taken as none, since Kafka writes none as -1.
 func DecodeAt(key, value []byte, stamped time.Time) (Price, error) {
 	price, err := Decode(key, value)
-	if err != nil || stamped.Unix() <= 0 {
-		return price, err
+	if err != nil {
+		return Price{}, err
 	}
-	if sent := DateOf(stamped.UTC()); price.Date > sent+maxDaysAhead {
+	return notAhead(price, stamped)
+}
+
+func notAhead(price Price, stamped time.Time) (Price, error) {
+	if sent := DateOf(stamped.UTC()); stamped.Unix() > 0 && price.Date > sent+maxDaysAhead {
 		return Price{}, fmt.Errorf("date %s is more than %d days after the record's timestamp, %s: correct the date, or the producer's clock",
 			price.Date, maxDaysAhead, sent)
 	}
@@ -57,20 +61,37 @@ type message struct {
 	close, ret, split, dividend, exposure field[float64]
 	pnl, actual, theoretical              field[float64]
 	// forecasts wait, since beside a close "var" may be a vendor's word for the day's variation.
-	forecasts                []member
+	forecasts                []forecast
 	anchor, backfill, delete field[bool]
 }
 
-func (m *message) read(given member) error {
+// forecast is what was sent as "var", or else as "es".
+type forecast struct {
+	member
+	isVaR bool
+}
+
+// fieldOf returns the field that a name in a message stands for, if any does.
+func fieldOf(name string) string {
+	switch name = strings.ToLower(strings.TrimSpace(name)); name {
+	case "symbol", "ticker":
+		return "series"
+	case "price":
+		return "close"
+	}
+	return name
+}
+
+func (m *message) read(field string, given member) error {
 	if given.value.Type == gjson.Null {
 		return nil
 	}
-	switch strings.ToLower(strings.TrimSpace(given.name)) {
-	case "series", "symbol", "ticker":
+	switch field {
+	case "series":
 		return m.series.set(given, member.seriesName)
 	case "date":
 		return m.date.set(given, member.date)
-	case "close", "price":
+	case "close":
 		return m.close.set(given, member.number)
 	case "return":
 		return m.ret.set(given, member.number)
@@ -87,7 +108,7 @@ func (m *message) read(given member) error {
 	case "pnl_theoretical":
 		return m.theoretical.set(given, member.number)
 	case "var", "es":
-		m.forecasts = append(m.forecasts, given)
+		m.forecasts = append(m.forecasts, forecast{given, field == "var"})
 	case "anchor":
 		return m.anchor.set(given, member.flag)
 	case "backfill":
@@ -129,9 +150,9 @@ func (m *message) readForecasts(price *Price) (err error) {
 		return nil
 	}
 	for _, given := range m.forecasts {
-		figures := &price.VaR
-		if strings.EqualFold(strings.TrimSpace(given.name), "es") {
-			figures = &price.ES
+		figures := &price.ES
+		if given.isVaR {
+			figures = &price.VaR
 		}
 		if *figures, err = given.byLevel(*figures); err != nil {
 			return err

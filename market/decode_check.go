@@ -13,6 +13,8 @@ const (
 	earliestDate Date = -98615
 )
 
+var errNoFigure = errors.New(`the message has neither "close" nor "return": send one of them, a desk's "pnl" or "var", or "delete": true to withdraw the date`)
+
 // Check says why Decode would refuse the price as a message, or returns nil.
 // A zero or negative close passes: yields and spreads have them.
 func (p Price) Check() error {
@@ -33,7 +35,7 @@ func (p Price) Check() error {
 	case p.Dividend != nil && *p.Dividend < 0:
 		return fmt.Errorf(`"dividend" is %g: give cash per share, 0 or more, or leave it out`, *p.Dividend)
 	case p.Close == nil && p.Return == nil && !p.OfDesk() && !p.Delete:
-		return errors.New(`the message has neither "close" nor "return": send one of them, a desk's "pnl" or "var", or "delete": true to withdraw the date`)
+		return errNoFigure
 	}
 	return nil
 }

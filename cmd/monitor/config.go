@@ -26,7 +26,7 @@ credentials hidden.`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: checkConfig,
 	}
-	addConfigFlags(cmd, "kafka", "topic", "nats", "listen", "log-level", "log-format")
+	addConfigFlags(cmd, "kafka", "topic", "nats", "listen", insecureHTTP, "log-level", "log-format")
 	return cmd
 }
 

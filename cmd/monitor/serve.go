@@ -43,7 +43,7 @@ loopback: that suits one machine, and has no replicas.`,
 		Args: cobra.NoArgs,
 		RunE: flags.run,
 	}
-	addConfigFlags(cmd, "kafka", "topic", "nats", "listen", "log-level", "log-format")
+	addConfigFlags(cmd, "kafka", "topic", "nats", "listen", insecureHTTP, "log-level", "log-format")
 	cmd.Flags().StringVar(&flags.embeddedKafka, "embedded-kafka", "", "run a Kafka broker on this `host:port` (default "+localKafka+", if no broker is configured)")
 	cmd.Flags().StringVar(&flags.embeddedNATS, "embedded-nats", "", "run a NATS server on this `host:port` (default "+localNATSAddress+", if no broker is configured)")
 	cmd.Flags().StringVar(&flags.dataDir, "data-dir", "tailwatch-data", "the `folder` in which embedded brokers keep prices, state and events")

@@ -61,6 +61,7 @@ var (
 func (c *checker) service(config *Config) {
 	c.kafka(config.Kafka)
 	c.nats(config.NATS)
+	c.security(config)
 	c.that(isHostPort(config.HTTP.Listen), "http.listen", config.HTTP.Listen, "give HOST:PORT, as in 127.0.0.1:8080")
 	oneOf(c, "log.level", &config.Log.Level, "debug", "info", "warn", "error")
 	oneOf(c, "log.format", &config.Log.Format, "text", "json")

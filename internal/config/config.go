@@ -12,6 +12,7 @@ import (
 
 	"github.com/tailwatch/tailwatch/events"
 	"github.com/tailwatch/tailwatch/internal/engine"
+	"github.com/tailwatch/tailwatch/market"
 )
 
 // Config is a checked configuration. The yaml tags define the file's keys and
@@ -34,6 +35,9 @@ type Kafka struct {
 	Topic          string        `yaml:"topic"`
 	Group          string        `yaml:"group"`
 	SessionTimeout time.Duration `yaml:"session_timeout"`
+	Fields         market.Fields `yaml:"fields,omitempty"`
+	TLS            TLS           `yaml:"tls,omitempty"`
+	SASL           SASL          `yaml:"sasl,omitempty"`
 }
 
 // NATS says where events and state go.
@@ -46,11 +50,26 @@ type NATS struct {
 	Replicas int    `yaml:"replicas"`
 	// MaxAge is how long a newly created stream keeps events; 0 is for ever.
 	MaxAge time.Duration `yaml:"max_age"`
+
+	TLS TLS `yaml:"tls,omitempty"`
+	// Credentials is the path of a .creds file.
+	Credentials  string `yaml:"credentials,omitempty"`
+	NKeyFile     string `yaml:"nkey_file,omitempty"`
+	Token        Secret `yaml:"token,omitempty"`
+	TokenFile    string `yaml:"token_file,omitempty"`
+	User         string `yaml:"user,omitempty"`
+	Password     Secret `yaml:"password,omitempty"`
+	PasswordFile string `yaml:"password_file,omitempty"`
 }
 
-// HTTP says where metrics and probes are served.
+// HTTP says where the dashboard, metrics and probes are served, and to whom.
 type HTTP struct {
-	Listen string `yaml:"listen"`
+	Listen    string `yaml:"listen"`
+	Token     Secret `yaml:"token,omitempty"`
+	TokenFile string `yaml:"token_file,omitempty"`
+	// Insecure lets anyone who reaches the address read everything, if there is no token.
+	Insecure bool    `yaml:"insecure,omitempty"`
+	TLS      KeyPair `yaml:"tls,omitempty"`
 }
 
 // Log says what is logged, and how.
@@ -94,10 +113,14 @@ func (c *Config) For(series string) engine.Settings {
 	return c.Defaults
 }
 
-// Fingerprint is a hash of all that decides events: the defaults, the rules and
-// the revision. Brokers, comments and the order of keys do not enter it.
+// Fingerprint is a hash of all that decides events: the defaults, the rules, the
+// revision and kafka.fields. Brokers, comments and the order of keys do not enter it.
 func (c *Config) Fingerprint() string {
-	hash := sha256.Sum256(encode([]any{c.Revision, c.Defaults, c.Series}))
+	deciding := []any{c.Revision, c.Defaults, c.Series}
+	if len(c.Kafka.Fields) > 0 {
+		deciding = append(deciding, c.Kafka.Fields)
+	}
+	hash := sha256.Sum256(encode(deciding))
 	return hex.EncodeToString(hash[:16])
 }
 

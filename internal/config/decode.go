@@ -47,7 +47,11 @@ func (d *decoder) section(node *yaml.Node, target reflect.Value, prefix string) 
 		if name == "" {
 			name = "the configuration"
 		}
-		return badValue(d.at(node), name, describe(node), `give it keys, each as "key: value", out of `+strings.Join(slices.Sorted(maps.Keys(known)), ", "))
+		shown := describe(node)
+		if node.Kind == yaml.ScalarNode && (holdsSecrets(known) && !isHostPort(node.Value) || strings.HasSuffix(name, ".tls")) {
+			shown = "a single value"
+		}
+		return badValue(d.at(node), name, shown, `give it keys, each as "key: value", out of `+strings.Join(slices.Sorted(maps.Keys(known)), ", "))
 	}
 	entries, err := d.entries(node, 0)
 	if err != nil {
@@ -99,6 +103,9 @@ func (d *decoder) period(node *yaml.Node, target reflect.Value, key, origin stri
 
 func (d *decoder) leaf(node *yaml.Node, target reflect.Value, key, origin string) error {
 	d.origins[key] = origin
+	if target.Type() == fieldsType {
+		return d.mapping(node, target, key, origin)
+	}
 	if bad, cure := setValue(node, target); bad != nil {
 		return badValue(origin, key, describe(bad), cure)
 	}
@@ -138,6 +145,10 @@ func (d *decoder) entries(mapping *yaml.Node, depth int) ([]entry, error) {
 
 func (d *decoder) unknownKey(key *yaml.Node, known map[string]reflect.Value, prefix string) error {
 	nearest := prefix + suggest.Nearest(key.Value, slices.Sorted(maps.Keys(known)))
+	if holdsSecrets(known) && !resemblesKey(key.Value) {
+		return fmt.Errorf(`%s: unknown key in %s, not shown in case it is part of a password: put a space after each colon, and quotes round a password or token; the keys are %s`,
+			d.at(key), strings.TrimSuffix(prefix, "."), strings.Join(slices.Sorted(maps.Keys(known)), ", "))
+	}
 	// A key that is spelt right is in the wrong section.
 	for _, elsewhere := range slices.Sorted(maps.Keys(leaves(reflect.ValueOf(Default()).Elem(), ""))) {
 		if strings.HasSuffix("."+elsewhere, "."+key.Value) {
@@ -204,9 +215,6 @@ func describe(node *yaml.Node) string {
 	}
 	return quote(node.Value)
 }
-
-// quote redacts any text, since a URL may have been put under the wrong key.
-func quote(text string) string { return fmt.Sprintf("%.80q", RedactURL(text)) }
 
 func badValue(origin, key, value, cure string) error {
 	return fmt.Errorf("%s: %s is %s: %s", origin, key, value, cure)

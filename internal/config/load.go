@@ -144,7 +144,7 @@ func parseYAML(raw []byte) (*yaml.Node, error) {
 			return root, nil
 		case err != nil:
 			return nil, fmt.Errorf(`%s: indent with spaces, and put quotes round a value that starts with a sign such as * or holds ": "`,
-				strings.TrimPrefix(err.Error(), "yaml: "))
+				anchorName.ReplaceAllString(strings.TrimPrefix(err.Error(), "yaml: "), "anchor"))
 		case isNull(document.Content[0]):
 		case !isNull(root):
 			return nil, fmt.Errorf("line %d starts a second document: remove the ---", document.Line)

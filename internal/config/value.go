@@ -27,10 +27,16 @@ func setValue(node *yaml.Node, target reflect.Value) (bad *yaml.Node, cure strin
 		return setValue(node, target.Elem())
 	case kind == reflect.Slice && node.Kind != yaml.MappingNode:
 		return setList(node, target)
+	case node.Kind != yaml.ScalarNode && target.Type() == reflect.TypeFor[Secret]():
+		return node, "put quotes round it"
 	case node.Kind == yaml.MappingNode:
 		return node, `give a plain value; a model's options follow its name with no space, as in hs:window=250`
 	case node.Kind != yaml.ScalarNode:
 		return node, "give a single value"
+	}
+	if secret, ok := target.Addr().Interface().(*Secret); ok {
+		*secret = Secret(strings.TrimRight(node.Value, "\r\n")) // its spaces count
+		return nil, ""
 	}
 	if cure := setScalar(strings.TrimSpace(node.Value), target); cure != "" {
 		return node, cure
@@ -64,6 +70,9 @@ func setScalar(text string, target reflect.Value) (cure string) {
 	case *market.Date:
 		*value, ok = parseDate(text)
 		cure = "give a date as YYYY-MM-DD"
+	case *bool:
+		*value, ok = truths[strings.ToLower(text)]
+		cure = "give true or false"
 	case *float64:
 		*value, ok = parseNumber(text)
 		cure = "give a plain number, as in 0.99, 2500000 or 1e7, with no percent sign or thousands marks"
@@ -82,6 +91,8 @@ func setScalar(text string, target reflect.Value) (cure string) {
 	}
 	return cure
 }
+
+var truths = map[string]bool{"true": true, "yes": true, "on": true, "1": true, "false": false, "no": false, "off": false, "0": false}
 
 // parseNumber reads decimal notation only: 0250 is not octal, as YAML 1.1 has it.
 func parseNumber(text string) (float64, bool) {
