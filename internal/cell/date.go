@@ -42,6 +42,8 @@ type Readings struct {
 	Dotted bool
 	// Doubtful is set for six digits, which may as well be a year and a month.
 	Doubtful bool
+	// Eastern is set for a Unix time that is a Sunday in UTC, and Monday's midnight somewhere.
+	Eastern bool
 	// Period is "monthly", "quarterly" or "yearly" for a date that has no day.
 	Period string
 
@@ -142,6 +144,8 @@ func (r *Readings) readBare(text string, exact bool) {
 			seconds /= 1000
 		}
 		r.set(Unix, market.Date(math.Floor(seconds/secondsPerDay)))
+		at := time.Unix(int64(seconds), 0).UTC()
+		r.Eastern = at.Weekday() == time.Sunday && at.Hour() >= 11 && at.Unix()%900 == 0
 	}
 }
 

@@ -275,6 +275,31 @@ func TestARescaledDownloadStillCorrects(t *testing.T) {
 	expect(t, b.apply(market.Price{Date: synthetic.Weekday(10), Close: new(*prices[9].Close / 4), Anchor: true}), "suspect_jump")
 }
 
+func TestADownloadRoundedToCentsIsRescaledWithNoCorrection(t *testing.T) {
+	inCents := func(scale float64, mend func(day int) float64) []market.Price {
+		prices := synthetic.Prices("X", 200, 4)
+		for day, price := range prices {
+			*price.Close = math.Round(*price.Close*scale*100+mend(day)) / 100
+		}
+		return download(prices, 1)
+	}
+	none := func(int) float64 { return 0 }
+	mended := func(cents float64) func(int) float64 {
+		return func(day int) float64 { return map[int]float64{150: cents}[day] }
+	}
+	b := newBench(t, quick())
+	b.apply(inCents(1, none)...)
+	for _, scale := range []float64{0.995, 1.0 / 3, 0.1} {
+		expect(t, b.apply(inCents(scale, none)...))
+	}
+	// A wrong close spoils two returns. One cent shows on the same scale, and five on another.
+	for _, again := range [][]market.Price{inCents(1, mended(1)), inCents(1.0/3, mended(5))} {
+		if got := only[*events.Restatement](b.apply(again...)); len(got) != 2 {
+			t.Errorf("got %d restatements", len(got))
+		}
+	}
+}
+
 func TestLongListsAreCutToFitAMessage(t *testing.T) {
 	b := newBench(t, quick())
 	many := make([]int, 10_000)

@@ -86,10 +86,6 @@ func Amount(input Input, figure float64, side market.Side, exposure float64) flo
 	return math.Abs(exposure) * -math.Expm1(-figure)
 }
 
-// returnTolerance absorbs the rounding of adjusted closes, which vendors rescale
-// after every split or dividend.
-const returnTolerance = 1e-5
-
 // samePrice reports whether a quote says nothing new about a stored day, but
 // perhaps for its exposure.
 func (p plan) samePrice(q quote, anchor bool, stored day) bool {
@@ -98,7 +94,7 @@ func (p plan) samePrice(q quote, anchor bool, stored day) bool {
 	case anchor && q.Return == nil && (p.Input == Prices || p.Input == Returns) && p.flaw(old) == nil:
 		return true
 	case p.takesReturn(q) && q.Close != nil && stored.Return != nil && p.flaw(q) == nil:
-		return math.Abs(*q.Return-*stored.Return) <= returnTolerance
+		return sameButRescaled(*q.Close, *q.Return, old.Close, *stored.Return)
 	}
 	return sameValue(q.Close, old.Close) &&
 		(q.Return == nil || sameValue(q.Return, old.Return)) &&

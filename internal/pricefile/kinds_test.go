@@ -160,6 +160,7 @@ var spellings = []reading{
 }
 
 var doubtful = []refusal{
+	{"time,close\n1704380400,1\n1704639600,2\n", options{}, "line 3: the time \"1704639600\" is a Sunday in UTC"}, // midnights in Tokyo
 	{strings.ReplaceAll(days("date,close", 25, func(day int) string { return fmt.Sprintf(`"150_%03d"`, day) })+"\n2024-01-26,150", "_", ","), options{}, "give --decimal"},
 	{one + "Jnu 4 2024,3\n", options{}, `line 4: the date "Jnu 4 2024"`},
 	{"date,close\n" + strings.Repeat("soon,1\n", 25) + "2024-01-02,1\n2024-01-03,1\n" + strings.Repeat("2024-01-04,1\n", 30), options{}, `line 2: the date "soon"`},

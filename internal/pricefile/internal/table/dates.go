@@ -110,7 +110,7 @@ func (d *dateReader) read(text string) (market.Date, bool) {
 	if !ok && d.given && isOrder(d.format) {
 		day, ok = readings.In(cell.Plain)
 	}
-	if !ok || readings.Doubtful && !d.given {
+	if !ok || (readings.Doubtful || readings.Eastern && d.format == cell.Unix) && !d.given {
 		return 0, false
 	}
 	if d.format == cell.Serial && d.from1904 {
@@ -130,6 +130,9 @@ func (d *dateReader) explain(text string) error {
 		return fatal{fmt.Errorf("the date %.40q has no day, so the rows are %s, not daily: download daily prices", text, readings.Period)}
 	case readings.Doubtful && other != cell.NoFormat && d.format == cell.NoFormat:
 		return fatal{fmt.Errorf("the date %.40q is a bare number of six digits: give --date-format ymd, dmy or mdy", text)}
+	case readings.Eastern && d.format == cell.Unix:
+		return fatal{fmt.Errorf("the time %.40q is a Sunday in UTC and may be a local Monday's midnight, which would date every row a day early: "+
+			"write the dates as YYYY-MM-DD, or give --date-format unix to date them in UTC", text)}
 	case other == cell.NoFormat || readings.Doubtful || other == cell.YearFirst || other == cell.Unix:
 		return fmt.Errorf("the date %.40q is not a day of the calendar in a known form: write it as YYYY-MM-DD", text)
 	case d.given && isOrder(other) == isOrder(d.format):
