@@ -167,8 +167,9 @@ func TestAShuffledFeedEndsAsASortedOne(t *testing.T) {
 
 // Each fit starts from the one before, so a trace of a wrong price would last.
 func TestCorrectionsLeaveNoTraceInFittedModels(t *testing.T) {
-	converged := map[int]int{}
+	converged, cases := map[int]int{}, 0
 	rapid.Check(t, func(t *rapid.T) {
+		cases++
 		prices := synthetic.Prices("X", 125, rapid.Uint64().Draw(t, "seed"))
 		b := endsAsACleanFeed(t, fitted(t), dirty(t, prices[:105], 2), prices[105:])
 		for _, d := range b.stored().Days {
@@ -180,7 +181,7 @@ func TestCorrectionsLeaveNoTraceInFittedModels(t *testing.T) {
 		}
 	})
 	for model, name := range DefaultSettings().Models[:3] {
-		if converged[model] < 100 {
+		if converged[model] < 4*cases { // 70 days after min_history hold at least four fits
 			t.Errorf("%s was fitted only %d times", name, converged[model])
 		}
 	}
