@@ -67,6 +67,7 @@ func (c *checker) service(config *Config) {
 	oneOf(c, "log.format", &config.Log.Format, "text", "json")
 	c.that(config.Limits.MaxSeries > 0, "limits.max_series", config.Limits.MaxSeries, "give 1 or more")
 	c.that(config.Limits.CachedSeries > 0, "limits.cached_series", config.Limits.CachedSeries, "give 1 or more")
+	c.that(config.Metrics.MaxSeries >= 0, "metrics.max_series", config.Metrics.MaxSeries, "give 1 or more, or 0 for no gauges of single series")
 }
 
 func (c *checker) kafka(k Kafka) {

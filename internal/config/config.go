@@ -18,11 +18,12 @@ import (
 // Config is a checked configuration. The yaml tags define the file's keys and
 // the environment's variables alike.
 type Config struct {
-	Kafka  Kafka  `yaml:"kafka"`
-	NATS   NATS   `yaml:"nats"`
-	HTTP   HTTP   `yaml:"http"`
-	Log    Log    `yaml:"log"`
-	Limits Limits `yaml:"limits"`
+	Kafka   Kafka   `yaml:"kafka"`
+	NATS    NATS    `yaml:"nats"`
+	HTTP    HTTP    `yaml:"http"`
+	Log     Log     `yaml:"log"`
+	Limits  Limits  `yaml:"limits"`
+	Metrics Metrics `yaml:"metrics"`
 	// Revision is free text that enters the Fingerprint.
 	Revision string          `yaml:"revision,omitempty"`
 	Defaults engine.Settings `yaml:"defaults"`
@@ -82,6 +83,12 @@ type Log struct {
 type Limits struct {
 	MaxSeries    int `yaml:"max_series"`
 	CachedSeries int `yaml:"cached_series"`
+}
+
+// Metrics says what is shown to Prometheus besides the totals.
+type Metrics struct {
+	// MaxSeries is the most series that a monitor shows one by one; 0 is none.
+	MaxSeries int `yaml:"max_series"`
 }
 
 // Rule holds the whole settings of the series whose names match.

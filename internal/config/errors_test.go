@@ -27,6 +27,7 @@ var refusals = map[string]string{
 	"nats: {max_age: -1h}":                                     "nats.max_age is -1h0m0s",
 	"http: {listen: 8080}":                                     `http.listen is "8080": give HOST:PORT`,
 	"log: {level: loud}":                                       `log.level is "loud": choose from debug, info, warn, error`,
+	"metrics: {max_series: -1}":                                "metrics.max_series is -1",
 	"limits: {max_series: 0}":                                  "limits.max_series is 0",
 	"defaults:\n  levels: [0.99, 97.5]":                        "line 2: defaults.levels is 97.5: a level is a fraction, not a percentage; write 0.975",
 	"defaults: {levels: [0.01]}":                               "write 0.99",

@@ -1,5 +1,5 @@
-// Package metrics defines everything that /metrics shows. Every label takes its
-// values from a short list, never from a user's text.
+// Package metrics defines everything that /metrics and /metrics/series show. On
+// /metrics every label takes its values from a short list, never from a user's text.
 package metrics
 
 import (
