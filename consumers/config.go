@@ -2,10 +2,14 @@ package consumers
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"log/slog"
+	"net"
 	"time"
+
+	"github.com/tailwatch/tailwatch/market"
 )
 
 // Config says which brokers and topic to use. A Producer needs only those two.
@@ -16,6 +20,11 @@ type Config struct {
 	// SessionTimeout is how long a silent member keeps its partitions; 0 means
 	// 10 seconds. The heartbeat interval and rebalance timeout follow from it.
 	SessionTimeout time.Duration
+	// Dial opens a connection that is ready for requests: encrypted and logged in,
+	// if the broker requires that. A tls.Dialer's DialContext will do; nil is plain TCP.
+	Dial func(ctx context.Context, network, address string) (net.Conn, error)
+	// Fields are the names under which a Producer writes prices; nil is their own.
+	Fields market.Fields
 	// Logger receives changes of state and Kafka's troubles; nil discards them.
 	Logger *slog.Logger
 }
@@ -42,7 +51,7 @@ func (c Config) checkTopic() error {
 	case c.Topic == "":
 		return errors.New("no Kafka topic is configured: name one")
 	}
-	return nil
+	return c.Fields.Check()
 }
 
 func (c Config) checkGroup() error {

@@ -39,7 +39,7 @@ func (c *Consumer) Run(ctx context.Context, handler Handler) error {
 	if err := cmp.Or(c.config.checkTopic(), c.config.checkGroup()); err != nil {
 		return err
 	}
-	client := cluster.New(c.config.Brokers, c.config.Topic)
+	client := cluster.New(c.config.Brokers, c.config.Topic, c.config.Dial)
 	defer client.Close()
 	defer c.health.reset()
 

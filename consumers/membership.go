@@ -44,7 +44,7 @@ func (m *membership) run(ctx context.Context) error {
 		m.awaitResize(ctx)
 	})
 
-	group, err := kafka.NewConsumerGroup(m.groupConfig(cluster.Dialer(line)))
+	group, err := kafka.NewConsumerGroup(m.groupConfig(cluster.Dialer(line, m.config.Dial)))
 	if err != nil {
 		return fmt.Errorf("configuring the Kafka consumer group: %w", err)
 	}

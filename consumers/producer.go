@@ -2,7 +2,6 @@ package consumers
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -39,7 +38,7 @@ type Producer struct {
 
 // NewProducer returns a producer, which connects at the first Send.
 func NewProducer(config Config) *Producer {
-	return &Producer{config: config, client: cluster.New(config.Brokers, config.Topic)}
+	return &Producer{config: config, client: cluster.New(config.Brokers, config.Topic, config.Dial)}
 }
 
 // Send returns nil once every in-sync replica has the prices, in the order
@@ -59,7 +58,7 @@ func (p *Producer) Send(ctx context.Context, prices []market.Price) error {
 	if err != nil {
 		return err
 	}
-	partitions, err := distribute(prices, size)
+	partitions, err := distribute(prices, p.config.Fields, size)
 	if err != nil {
 		return err
 	}
@@ -97,7 +96,7 @@ func (p *Producer) awaitTopic(ctx context.Context) (int, error) {
 }
 
 // distribute encodes all prices before any is sent, so a bad one sends nothing.
-func distribute(prices []market.Price, size int) ([][]cluster.Record, error) {
+func distribute(prices []market.Price, fields market.Fields, size int) ([][]cluster.Record, error) {
 	numbers := make([]int, size)
 	for i := range numbers {
 		numbers[i] = i
@@ -105,7 +104,7 @@ func distribute(prices []market.Price, size int) ([][]cluster.Record, error) {
 	partitions := make([][]cluster.Record, size)
 	for i := range prices {
 		price := &prices[i]
-		value, err := json.Marshal(price)
+		value, err := fields.Encode(*price)
 		if err != nil {
 			return nil, fmt.Errorf("the price of %q on %s cannot be sent, so none was: %w", price.Series, price.Date, err)
 		}

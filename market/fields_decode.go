@@ -44,6 +44,22 @@ func (f Fields) decode(key, value []byte) (Price, error) {
 	return price, err
 }
 
+// Fits reports whether a message is in the topic's names: whether it has a field
+// that only the mapping can read.
+func (f Fields) Fits(value []byte) bool {
+	object, err := parseObject(value)
+	if err != nil {
+		return false
+	}
+	for name, path := range f {
+		found := find(nil, object, path)
+		if len(found) > 0 && (path != name || name == "date" && found[0].Type == gjson.Number) {
+			return true
+		}
+	}
+	return false
+}
+
 // find appends the values at a path, but for null. A name may itself hold dots.
 func find(found []gjson.Result, object gjson.Result, path string) []gjson.Result {
 	for name, value := range object.ForEach {

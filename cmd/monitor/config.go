@@ -4,6 +4,8 @@ import (
 	"fmt"
 
 	"github.com/spf13/cobra"
+
+	"github.com/tailwatch/tailwatch/internal/secure"
 )
 
 func newConfigCommand() *cobra.Command {
@@ -45,6 +47,15 @@ func checkConfig(cmd *cobra.Command, args []string) error {
 	}
 	if _, err := fmt.Fprint(cmd.OutOrStdout(), cfg); err != nil {
 		return err
+	}
+	// Only warnings, since files and variables may exist only where the monitor runs.
+	for _, err := range []error{secure.CheckKafka(cfg.Kafka), secure.CheckNATS(cfg.NATS), secure.CheckHTTP(cfg.HTTP)} {
+		if err != nil {
+			cmd.PrintErrf("Warning: serve would not start here: %s\n", err)
+		}
+	}
+	for _, risk := range secure.Risks(cfg) {
+		cmd.PrintErrf("Warning: %s\n", risk)
 	}
 	cmd.PrintErrf("The configuration is valid; its fingerprint is %s.\n", cfg.Fingerprint())
 	return nil

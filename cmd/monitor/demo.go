@@ -12,6 +12,7 @@ import (
 	"github.com/tailwatch/tailwatch/internal/config"
 	"github.com/tailwatch/tailwatch/internal/demo"
 	"github.com/tailwatch/tailwatch/internal/embedded"
+	"github.com/tailwatch/tailwatch/internal/secure"
 	"github.com/tailwatch/tailwatch/internal/service"
 )
 
@@ -28,8 +29,14 @@ summary, and serve the dashboard until interrupted.`,
 	}
 	exit := cmd.Flags().Bool("exit", false, "end after the summary")
 	address := cmd.Flags().String("listen", "127.0.0.1:0", "the `host:port` to serve HTTP on; port 0 is any that is free")
+	addKeyFlags(cmd, insecureHTTP)
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		cfg, err := demo.Config(config.Override{Source: "--listen", Key: "http.listen", Value: *address})
+		// Of the variables it takes only HTTP's, since the others may be meant for real brokers.
+		overrides := append(config.Variables(os.Getenv, "http."), config.Override{Source: "--listen", Key: "http.listen", Value: *address})
+		cfg, err := demo.Config(append(overrides, givenKeys(cmd)...)...)
+		if err == nil {
+			err = secure.CheckHTTP(cfg.HTTP)
+		}
 		if err != nil {
 			return usage(err)
 		}
@@ -60,7 +67,7 @@ func withTemporaryBrokers(cfg *config.Config, run func() error) error {
 }
 
 func runDemo(cmd *cobra.Command, cfg *config.Config, exit bool) error {
-	listener, err := listen(cfg.HTTP.Listen)
+	listener, err := listen(cfg.HTTP)
 	if err != nil {
 		return err
 	}
@@ -76,7 +83,7 @@ func runDemo(cmd *cobra.Command, cfg *config.Config, exit bool) error {
 			stop()
 			return err
 		}
-		cmd.PrintErrf("\nThe dashboard is at http://%s, until Ctrl-C. Or try:\n  monitor watch --nats %s --from-start --series EURCHF\n", listener.Addr(), cfg.NATS.URL)
+		cmd.PrintErrf("\nThe dashboard is at %s, until Ctrl-C. Or try:\n  monitor watch --nats %s --from-start --series EURCHF\n", siteURL(cfg.HTTP, listener), cfg.NATS.URL)
 		return nil
 	})
 	return group.Wait()

@@ -15,9 +15,9 @@ import (
 
 	"github.com/tailwatch/tailwatch/consumers"
 	"github.com/tailwatch/tailwatch/internal/config"
-	"github.com/tailwatch/tailwatch/internal/pricefile"
 	"github.com/tailwatch/tailwatch/internal/progress"
 	"github.com/tailwatch/tailwatch/internal/render"
+	"github.com/tailwatch/tailwatch/internal/secure"
 	"github.com/tailwatch/tailwatch/market"
 )
 
@@ -61,19 +61,25 @@ func (f *feedFlags) run(cmd *cobra.Command, paths []string) error {
 	if err := (market.Price{Series: "any", Close: new(1.0), Exposure: &f.exposure}).Check(); err != nil {
 		return usagef("--exposure: %w", err)
 	}
-	feed, err := f.files.prices(cmd, paths)
+	feed, err := readFeed(cmd, f.files, paths, cfg.Kafka.Fields)
 	if err != nil {
 		return err
 	}
 	warnOfFuture(cmd, feed.Newest())
-	if f.dryRun {
-		return streamPrices(cmd.Context(), cmd.OutOrStdout(), f.marked(feed, withExposure))
+	prices, fields := f.marked(feed, withExposure), cfg.Kafka.Fields
+	if len(fields) > 0 { // which may have no place for a field, and then nothing must be sent
+		if err := streamPrices(cmd.Context(), io.Discard, prices, fields); err != nil {
+			return err
+		}
 	}
-	return sendPrices(cmd, cfg.Kafka, f.marked(feed, withExposure), feed.Len())
+	if f.dryRun {
+		return streamPrices(cmd.Context(), cmd.OutOrStdout(), prices, fields)
+	}
+	return sendPrices(cmd, cfg.Kafka, prices, feed.Len())
 }
 
 // marked yields the feed's prices with what the flags add to them.
-func (f *feedFlags) marked(feed *pricefile.Feed, withExposure bool) iter.Seq[market.Price] {
+func (f *feedFlags) marked(feed priceFeed, withExposure bool) iter.Seq[market.Price] {
 	return func(yield func(market.Price) bool) {
 		for price := range feed.All {
 			price.Backfill = price.Backfill || f.backfill
@@ -100,10 +106,10 @@ func warnOfFuture(cmd *cobra.Command, newest market.Price) {
 }
 
 func writePrices(w io.Writer, prices []market.Price) error {
-	return streamPrices(context.Background(), w, slices.Values(prices))
+	return streamPrices(context.Background(), w, slices.Values(prices), nil)
 }
 
-func streamPrices(ctx context.Context, w io.Writer, prices iter.Seq[market.Price]) error {
+func streamPrices(ctx context.Context, w io.Writer, prices iter.Seq[market.Price], fields market.Fields) error {
 	buffer := bufio.NewWriterSize(w, 64<<10)
 	encoder := json.NewEncoder(buffer)
 	encoder.SetEscapeHTML(false)
@@ -112,7 +118,15 @@ func streamPrices(ctx context.Context, w io.Writer, prices iter.Seq[market.Price
 		if ctx.Err() != nil {
 			return errInterrupted
 		}
-		if err := encoder.Encode(&price); err != nil {
+		var message any = &price
+		if len(fields) > 0 {
+			mapped, err := fields.Encode(price)
+			if err != nil {
+				return usagef("the price of %q on %s cannot be sent, so none was: %w", price.Series, price.Date, err)
+			}
+			message = json.RawMessage(mapped)
+		}
+		if err := encoder.Encode(message); err != nil {
 			return err
 		}
 	}
@@ -124,7 +138,10 @@ func sendPrices(cmd *cobra.Command, kafka config.Kafka, prices iter.Seq[market.P
 	if len(kafka.Brokers) == 0 {
 		kafka.Brokers = []string{localKafka}
 	}
-	producer := consumers.NewProducer(consumers.Config{Brokers: kafka.Brokers, Topic: kafka.Topic})
+	if err := secure.CheckKafka(kafka); err != nil {
+		return usage(err)
+	}
+	producer := consumers.NewProducer(secure.Kafka(kafka))
 	defer func() { _ = producer.Close() }() // Send has waited for every acknowledgement
 	bar := progress.New(cmd.ErrOrStderr(), "Sending", int64(count))
 	sent, batch := 0, make([]market.Price, 0, min(count, batchSize))

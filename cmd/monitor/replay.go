@@ -32,7 +32,7 @@ order, like a topic, so it can hold corrections.`,
 		if err != nil {
 			return err
 		}
-		messages, err := files.messages(cmd, paths)
+		messages, err := readTopic(cmd, files, paths, &cfg.Kafka)
 		if err != nil {
 			return err
 		}

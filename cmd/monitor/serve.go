@@ -3,6 +3,8 @@ package main
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -11,7 +13,6 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/nats-io/nats.go"
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/spf13/cobra"
@@ -20,7 +21,7 @@ import (
 	"github.com/tailwatch/tailwatch/internal/board"
 	"github.com/tailwatch/tailwatch/internal/config"
 	"github.com/tailwatch/tailwatch/internal/embedded"
-	"github.com/tailwatch/tailwatch/internal/natsconn"
+	"github.com/tailwatch/tailwatch/internal/secure"
 	"github.com/tailwatch/tailwatch/internal/service"
 	"github.com/tailwatch/tailwatch/internal/web"
 )
@@ -59,8 +60,11 @@ func (f *serveFlags) run(cmd *cobra.Command, _ []string) error {
 	if err := f.chooseBrokers(cfg); err != nil {
 		return err
 	}
+	if err := f.checkSecurity(cfg); err != nil {
+		return usage(err)
+	}
 	log := newLogger(cmd.ErrOrStderr(), cfg.Log)
-	listener, err := listen(cfg.HTTP.Listen)
+	listener, err := listen(cfg.HTTP)
 	if err != nil {
 		return err
 	}
@@ -86,7 +90,10 @@ func (f *serveFlags) run(cmd *cobra.Command, _ []string) error {
 	}
 
 	log.Info("starting", "version", buildVersion(), "kafka", strings.Join(cfg.Kafka.Brokers, ","), "topic", cfg.Kafka.Topic,
-		"nats", config.RedactURL(cfg.NATS.URL), "http", "http://"+listener.Addr().String())
+		"nats", config.RedactURL(cfg.NATS.URL), "http", siteURL(cfg.HTTP, listener))
+	for _, risk := range secure.Risks(cfg) {
+		log.Warn(risk)
+	}
 	defer log.Info("stopped")
 	return runMonitor(cmd.Context(), listener, service.Options{Config: cfg, Log: log, AcceptStateLoss: f.acceptStateLoss})
 }
@@ -116,12 +123,37 @@ func (f *serveFlags) chooseBrokers(cfg *config.Config) error {
 	return nil
 }
 
-func listen(address string) (net.Listener, error) {
-	listener, err := net.Listen("tcp", address)
+// checkSecurity refuses at the start what could never connect.
+func (f *serveFlags) checkSecurity(cfg *config.Config) error {
+	switch {
+	case f.embeddedKafka != "" && (cfg.Kafka.TLS.Enabled || cfg.Kafka.SASL.Mechanism != ""):
+		return errors.New("the embedded Kafka broker has neither TLS nor SASL: name your brokers with --kafka, or remove kafka.tls and kafka.sasl")
+	case f.embeddedNATS != "" && cfg.NATS.TLS.Enabled:
+		return errors.New("the embedded NATS server has no TLS: name your server with --nats, or remove nats.tls")
+	}
+	return cmp.Or(secure.CheckKafka(cfg.Kafka), secure.CheckNATS(cfg.NATS))
+}
+
+func listen(settings config.HTTP) (net.Listener, error) {
+	encryption, err := secure.ServerTLS(settings.TLS)
+	if err = cmp.Or(secure.CheckHTTP(settings), err); err != nil {
+		return nil, usage(err)
+	}
+	listener, err := net.Listen("tcp", settings.Listen)
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve HTTP: %w; choose another address with --listen", err)
 	}
+	if encryption != nil {
+		return tls.NewListener(listener, encryption), nil
+	}
 	return listener, nil
+}
+
+func siteURL(settings config.HTTP, listener net.Listener) string {
+	if settings.TLS.CertFile != "" {
+		return "https://" + listener.Addr().String()
+	}
+	return "http://" + listener.Addr().String()
 }
 
 // runMonitor runs the service and its HTTP server until ctx ends or either fails.
@@ -133,17 +165,18 @@ func runMonitor(ctx context.Context, listener net.Listener, options service.Opti
 	monitor := service.New(options)
 
 	// A connection of its own, so that no reader can hold up a batch.
-	js, err := natsconn.Connect(options.Config.NATS.URL, nats.RetryOnFailedConnect(true))
+	js, _, err := secure.AwaitNATS(options.Config.NATS)
 	if err != nil {
 		return err
 	}
 	defer js.Conn().Close()
-	site := web.Site{Metrics: registry, Ready: monitor.Ready, Board: board.New(js, options.Config), Kafka: options.Config.Kafka}
+	site := web.Site{Metrics: registry, Ready: monitor.Ready, Board: board.New(js, options.Config), Kafka: options.Config.Kafka, Access: options.Config.HTTP}
+	site.SeriesMetrics = monitor.SeriesMetrics()
 
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error { return monitor.Run(ctx) })
 	group.Go(func() error { site.Board.Run(ctx); return nil })
-	group.Go(func() error { return web.Serve(ctx, listener, site.Handler()) })
+	group.Go(func() error { return web.Serve(ctx, listener, site.Handler(), options.Log) })
 	return group.Wait()
 }
 

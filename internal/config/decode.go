@@ -48,7 +48,8 @@ func (d *decoder) section(node *yaml.Node, target reflect.Value, prefix string) 
 			name = "the configuration"
 		}
 		shown := describe(node)
-		if node.Kind == yaml.ScalarNode && (holdsSecrets(known) && !isHostPort(node.Value) || strings.HasSuffix(name, ".tls")) {
+		mayBeSecret := prefix == "" || strings.HasSuffix(name, ".tls") || holdsSecrets(known) && !isHostPort(node.Value)
+		if node.Kind == yaml.ScalarNode && mayBeSecret {
 			shown = "a single value"
 		}
 		return badValue(d.at(node), name, shown, `give it keys, each as "key: value", out of `+strings.Join(slices.Sorted(maps.Keys(known)), ", "))
@@ -122,7 +123,9 @@ func (d *decoder) entries(mapping *yaml.Node, depth int) ([]entry, error) {
 	for pair := range slices.Chunk(mapping.Content, 2) {
 		key, value := pair[0], resolved(pair[1])
 		key.Value = strings.ToLower(key.Value)
-		if line, seen := lines[key.Value]; seen {
+		if line, seen := lines[key.Value]; seen && !resemblesKey(key.Value) {
+			return nil, fmt.Errorf("%s: a key is repeated from line %d: keep one of them", d.at(key), line)
+		} else if seen {
 			return nil, fmt.Errorf("%s: key %s is already set on line %d: keep one of them", d.at(key), quote(key.Value), line)
 		}
 		lines[key.Value] = key.Line

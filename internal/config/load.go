@@ -42,7 +42,7 @@ func Load(path string, getenv func(string) string, flags ...Override) (*Config, 
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the configuration: %w", err)
 	}
-	return build(path, text, append(variables(getenv), flags...))
+	return build(path, text, append(Variables(getenv, ""), flags...))
 }
 
 func readFile(path string) ([]byte, error) {
@@ -61,13 +61,13 @@ func readFile(path string) ([]byte, error) {
 	return text, err
 }
 
-// variables looks up each key: kafka.session_timeout is
+// Variables looks up each key that has a prefix: kafka.session_timeout is
 // TAILWATCH_KAFKA_SESSION_TIMEOUT. An empty variable counts as unset.
-func variables(getenv func(string) string) []Override {
+func Variables(getenv func(string) string, prefix string) []Override {
 	var overrides []Override
 	for _, key := range slices.Sorted(maps.Keys(leaves(reflect.ValueOf(Default()).Elem(), ""))) {
 		name := variablePrefix + strings.ToUpper(strings.ReplaceAll(key, ".", "_"))
-		if value := getenv(name); value != "" {
+		if value := getenv(name); value != "" && strings.HasPrefix(key, prefix) {
 			overrides = append(overrides, Override{name, key, value})
 		}
 	}

@@ -2,6 +2,7 @@ package delivery
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 
 	"github.com/tailwatch/tailwatch/consumers"
@@ -19,11 +20,11 @@ type input struct {
 	unreadable error
 }
 
-func inputOf(record store.Record) input {
+func inputOf(record store.Record, fields market.Fields) input {
 	if record.Refusal != "" {
 		return input{Record: record, unreadable: errors.New(record.Refusal)}
 	}
-	price, err := market.DecodeAt(record.Key, record.Value, record.Time())
+	price, err := fields.DecodeAt(record.Key, record.Value, record.Time())
 	return input{record, price, err}
 }
 
@@ -31,13 +32,25 @@ func inputOf(record store.Record) input {
 const maxParkedSize = 128 << 10
 
 // parkable cuts a record to what its events need, since Kafka takes larger ones than NATS.
-func (in input) parkable() store.Record {
+// A series' own prices are parked in our names, which outlast a change of kafka.fields.
+func (in input) parkable(series string, fields market.Fields) store.Record {
+	if len(fields) > 0 && in.unreadable == nil && in.price.Series == series {
+		in.Value, _ = json.Marshal(in.price) // it was decoded, so its figures are finite
+	}
 	record := in.Record
 	record.Key, record.Value = in.Key[:min(len(in.Key), maxParkedSize)], in.Value[:min(len(in.Value), maxParkedSize)]
 	if in.unreadable != nil {
 		record.Refusal = in.unreadable.Error()
 	}
 	return record
+}
+
+// unparked undoes parkable. What is to be rejected was parked as it came, since its event quotes it.
+func (c *Courier) unparked(series string, record store.Record) input {
+	if series == events.PartitionSeries(record.Mark.Partition) {
+		return inputOf(record, c.Config.Kafka.Fields)
+	}
+	return inputOf(record, nil)
 }
 
 // route sorts records by series, in their order. What cannot be taken as a
@@ -52,7 +65,7 @@ func (c *Courier) route(ctx context.Context, records []consumers.Record) (map[st
 		in := inputOf(store.Record{
 			Mark:      store.Mark{Partition: record.Partition, Log: record.Log, Offset: record.Offset},
 			UnixMilli: record.Time.UnixMilli(), Key: record.Key, Value: record.Value,
-		})
+		}, c.Config.Kafka.Fields)
 		name := in.price.Series
 		if in.unreadable == nil && work[name] == nil && !refused[name] {
 			admitted, err := c.admit(ctx, name, record.Partition)

@@ -56,7 +56,7 @@ func (s *series) run(ctx context.Context, inputs []input) error {
 		}
 	}
 	s.archive.Rebind(ctx)
-	for _, in := range withParked(lots, inputs) {
+	for _, in := range s.withParked(s.name, lots, inputs) {
 		if err := s.take(ctx, in, len(lots) == 0); err != nil {
 			return err
 		}

@@ -54,7 +54,7 @@ func (c *Courier) stop(ctx context.Context, s *series, inputs []input, cause err
 	}
 	c.mu.Lock()
 	for i, in := range inputs {
-		records[i] = in.parkable()
+		records[i] = in.parkable(name, c.Config.Kafka.Fields)
 		records[i].Reread = c.progress[in.Mark.Partition].Reached.Covers(in.Mark)
 		// Noted first, since a write that fails may still take effect.
 		if !slices.Contains(c.parked[name], in.Mark.Partition) {
@@ -102,7 +102,7 @@ func (c *Courier) parkedLots(ctx context.Context, name string) ([]store.Lot, err
 // withParked puts parked records before the live ones, but for those that Kafka
 // is going to deliver again: taking them now would skip the records in between.
 // The partition's later logs wait with them.
-func withParked(lots []store.Lot, live []input) []input {
+func (c *Courier) withParked(name string, lots []store.Lot, live []input) []input {
 	if len(lots) == 0 {
 		return live
 	}
@@ -117,7 +117,7 @@ func withParked(lots []store.Lot, live []input) []input {
 		if first, isLive := firstLive[mark.Log]; isLive && mark.Offset >= first {
 			waiting[mark.Partition] = true
 		} else if isLive || !waiting[mark.Partition] {
-			inputs = append(inputs, inputOf(record))
+			inputs = append(inputs, c.unparked(name, record))
 		}
 	}
 	return append(inputs, live...)

@@ -73,7 +73,7 @@ type step struct {
 }
 
 func (r *run) add(message pricefile.Message) error {
-	price, err := market.DecodeAt(message.Key, message.Value, r.stamped)
+	price, err := r.config.Kafka.Fields.DecodeAt(message.Key, message.Value, r.stamped)
 	if err == nil && r.series[price.Series] == nil && len(r.series) >= r.config.Limits.MaxSeries {
 		err = engine.TooManySeries(price.Series, r.config.Limits.MaxSeries)
 	}

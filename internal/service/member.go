@@ -12,6 +12,7 @@ import (
 
 	"github.com/tailwatch/tailwatch/consumers"
 	"github.com/tailwatch/tailwatch/internal/delivery"
+	"github.com/tailwatch/tailwatch/internal/secure"
 	"github.com/tailwatch/tailwatch/internal/store"
 )
 
@@ -70,10 +71,9 @@ func (m *member) prepare(ctx context.Context) error {
 	if err := m.preflight(ctx); err != nil {
 		return err
 	}
-	kafka := m.Config.Kafka
-	m.consumer = consumers.NewConsumer(consumers.Config{
-		Brokers: kafka.Brokers, Topic: kafka.Topic, Group: kafka.Group, SessionTimeout: kafka.SessionTimeout, Logger: m.Log,
-	})
+	kafka := secure.Kafka(m.Config.Kafka)
+	kafka.Logger = m.Log
+	m.consumer = consumers.NewConsumer(kafka)
 	m.courier, err = delivery.New(ctx, delivery.Options{
 		Store: m.store, Stream: m.stream, Config: m.Config, Revision: revision, Log: m.Log, Metrics: m.metrics,
 	})

@@ -3,7 +3,6 @@
 package service
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,7 +10,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/prometheus/client_golang/prometheus"
 
@@ -20,6 +18,7 @@ import (
 	"github.com/tailwatch/tailwatch/internal/delivery"
 	"github.com/tailwatch/tailwatch/internal/metrics"
 	"github.com/tailwatch/tailwatch/internal/natsconn"
+	"github.com/tailwatch/tailwatch/internal/secure"
 	"github.com/tailwatch/tailwatch/internal/store"
 	"github.com/tailwatch/tailwatch/state"
 )
@@ -43,10 +42,11 @@ type Service struct {
 	metrics     *metrics.Metrics
 
 	// Set by Run.
-	js     jetstream.JetStream
-	stream *alerts.Stream
-	bucket *state.Bucket
-	store  *store.Store
+	js      jetstream.JetStream
+	whyDown func() error
+	stream  *alerts.Stream
+	bucket  *state.Bucket
+	store   *store.Store
 
 	// member is nil while the monitor is outside its group.
 	member atomic.Pointer[member]
@@ -67,7 +67,7 @@ func New(options Options) *Service {
 // Run monitors until ctx ends, and then returns nil. It waits for brokers that
 // are down, and returns an error only for what a person must mend.
 func (s *Service) Run(ctx context.Context) (err error) {
-	if s.js, err = natsconn.Connect(s.Config.NATS.URL, nats.RetryOnFailedConnect(true)); err != nil {
+	if s.js, s.whyDown, err = secure.AwaitNATS(s.Config.NATS); err != nil {
 		return err
 	}
 	defer s.js.Conn().Close()
@@ -89,8 +89,9 @@ func (s *Service) Run(ctx context.Context) (err error) {
 }
 
 // Ready returns nil while the monitor is doing its work, or else why it is not.
+// Anyone may read the reason, so it holds no secret and names no series.
 func (s *Service) Ready() error {
-	if err := cmp.Or(s.unreachable.get(), s.refusing.get()); err != nil {
+	if err := s.unreachable.get(); err != nil {
 		return err
 	}
 	m := s.member.Load()
@@ -100,20 +101,30 @@ func (s *Service) Ready() error {
 	if err := s.connection(); err != nil {
 		return err
 	}
+	if err := s.refusing.get(); err != nil {
+		return fmt.Errorf("NATS does not take the monitor's work: %w", natsconn.Explain(rootCause(err)))
+	}
 	return m.consumer.Err()
+}
+
+// rootCause drops what was being done, and to which series.
+func rootCause(err error) error {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		causes := joined.Unwrap()
+		return rootCause(causes[len(causes)-1])
+	}
+	if cause := errors.Unwrap(err); cause != nil {
+		return rootCause(cause)
+	}
+	return err
 }
 
 // connection says why there is no connection to NATS, if there is none.
 func (s *Service) connection() error {
-	conn := s.js.Conn()
-	if conn.IsConnected() {
+	if s.js.Conn().IsConnected() {
 		return nil
 	}
-	reason := "the connection is down"
-	if err := conn.LastError(); err != nil {
-		reason = err.Error()
-	}
-	return fmt.Errorf("NATS at %s is unreachable: %s", config.RedactURL(s.Config.NATS.URL), reason)
+	return fmt.Errorf("NATS at %s is unreachable: %w", config.RedactURL(s.Config.NATS.URL), s.whyDown())
 }
 
 func (s *Service) status() (status metrics.Status) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tailwatch/tailwatch/internal/delivery"
 	"github.com/tailwatch/tailwatch/internal/natsconn"
+	"github.com/tailwatch/tailwatch/internal/secure"
 )
 
 const (
@@ -25,6 +26,8 @@ type trouble struct {
 	mu     sync.Mutex
 	err    error
 	logged time.Time
+	// mismatch is the one in the error that was logged last, if any.
+	mismatch secure.Mismatch
 }
 
 func (t *trouble) get() error {
@@ -39,11 +42,17 @@ func (t *trouble) set(err error) {
 	switch {
 	case err == nil && t.err != nil:
 		t.log.Info("NATS works again")
-	case err != nil && (t.err == nil || isFinal(err) || time.Since(t.logged) > logInterval):
+	case err != nil && (t.err == nil || isFinal(err) || t.isNewMismatch(err) || time.Since(t.logged) > logInterval):
 		t.log.Error("not ready; prices wait in Kafka meanwhile", "reason", err)
 		t.logged = time.Now()
+		t.mismatch, _ = errors.AsType[secure.Mismatch](err)
 	}
 	t.err = err
+}
+
+func (t *trouble) isNewMismatch(err error) bool {
+	mismatch, ok := errors.AsType[secure.Mismatch](err)
+	return ok && mismatch != t.mismatch
 }
 
 // isFinal reports whether trying again cannot help.

@@ -126,6 +126,7 @@ func keepsToItsDescription(d *deployment, _ eventlog.Log) {
 			d.Fatalf("%s gave %d: %s %v", path, response.Code, response.Body, err)
 		}
 		asked := &openapi3filter.RequestValidationInput{Request: request, Route: route, PathParams: parameters}
+		asked.Options = &openapi3filter.Options{AuthenticationFunc: openapi3filter.NoopAuthenticationFunc} // this site has no token
 		if status == http.StatusOK {
 			err = openapi3filter.ValidateRequest(d.Context(), asked)
 		}

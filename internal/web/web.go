@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net"
 	"net/http"
 	"time"
@@ -25,17 +26,22 @@ const contentPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; 
 // Site is what is served.
 type Site struct {
 	Metrics prometheus.Gatherer
+	// SeriesMetrics is nil unless metrics.max_series is set.
+	SeriesMetrics prometheus.Gatherer
 	// Ready returns nil, or why the monitor is not ready.
 	Ready func() error
 	Board *board.Board
 	// Kafka is shown to whoever has yet to send a price.
 	Kafka config.Kafka
+	// Access says who is answered. Its zero value is anyone who asks for a loopback host.
+	Access config.HTTP
 }
 
 // routes maps each pattern to its handler. The API's are in assets/openapi.yaml too.
 func (s Site) routes() map[string]http.Handler {
 	return map[string]http.Handler{
-		"/metrics": promhttp.HandlerFor(s.Metrics, promhttp.HandlerOpts{}),
+		"/metrics":        promhttp.HandlerFor(s.Metrics, promhttp.HandlerOpts{}),
+		"/metrics/series": http.HandlerFunc(s.seriesMetrics),
 		// A restart does not mend a broker, so liveness asks only that the process answers.
 		"/healthz": http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") }),
 		"/readyz":  http.HandlerFunc(s.readiness),
@@ -65,8 +71,18 @@ func (s Site) Handler() http.Handler {
 		w.Header().Set("X-Content-Type-Options", "nosniff")
 		w.Header().Set("Referrer-Policy", "no-referrer")
 		w.Header().Set("Cache-Control", "no-store")
-		mux.ServeHTTP(w, r)
+		if s.admits(w, r) {
+			mux.ServeHTTP(w, r)
+		}
 	}))
+}
+
+func (s Site) seriesMetrics(w http.ResponseWriter, r *http.Request) {
+	if s.SeriesMetrics == nil {
+		http.Error(w, "the gauges of single series are off: set metrics.max_series", http.StatusNotFound)
+		return
+	}
+	promhttp.HandlerFor(s.SeriesMetrics, promhttp.HandlerOpts{}).ServeHTTP(w, r)
 }
 
 func (s Site) readiness(w http.ResponseWriter, _ *http.Request) {
@@ -78,9 +94,12 @@ func (s Site) readiness(w http.ResponseWriter, _ *http.Request) {
 }
 
 // Serve answers on a listener until ctx ends, and then returns nil.
-func Serve(ctx context.Context, listener net.Listener, handler http.Handler) error {
+func Serve(ctx context.Context, listener net.Listener, handler http.Handler, log *slog.Logger) error {
 	server := &http.Server{
-		Handler: handler, ReadHeaderTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
+		Handler: handler, ReadTimeout: 10 * time.Second, WriteTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
+		MaxHeaderBytes: 32 << 10, // room for the cookies of a single sign-on proxy
+		// Mostly failed TLS handshakes, with which any client could fill the log.
+		ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelDebug),
 	}
 	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
 	if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {

@@ -4,6 +4,8 @@ package cluster
 
 import (
 	"context"
+	"errors"
+	"io"
 	"net"
 	"sync/atomic"
 	"time"
@@ -31,15 +33,29 @@ type Client struct {
 	leaders   atomic.Pointer[map[int]int32] // by partition, from the last Describe
 }
 
+// DialFunc opens a connection that is ready for requests; nil is plain TCP.
+type DialFunc func(ctx context.Context, network, address string) (net.Conn, error)
+
+// refusal is a DialFunc's own account of a broker that was reached.
+type refusal struct{ error }
+
+func (r refusal) Unwrap() error { return r.error }
+
+func markRefusal(err error) error {
+	if errors.As(err, new(net.Error)) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, context.Canceled) {
+		return err
+	}
+	return refusal{err}
+}
+
 // New returns a client, which connects when it is first used.
-func New(brokers []string, topic string) *Client {
+func New(brokers []string, topic string, open DialFunc) *Client {
 	life, hangUp := context.WithCancel(context.Background())
-	dialer := Dialer(life)
+	dialer := Dialer(life, open)
 	c := &Client{brokers: kafka.TCP(brokers...), topic: topic, hangUp: hangUp}
 	c.leaders.Store(&map[int]int32{})
 	c.transport = &kafka.Transport{
 		Dial: dialer.DialFunc, DialTimeout: dialer.Timeout, ClientID: dialer.ClientID,
-		TLS: dialer.TLS, SASL: dialer.SASLMechanism,
 		MetadataTopics: []string{topic}, MetadataTTL: brokerListTTL, Context: life,
 	}
 	return c
@@ -53,14 +69,17 @@ func (c *Client) Close() {
 
 // Dialer holds the settings of every connection to Kafka. Its connections close
 // when life ends, which is the only way to interrupt kafka-go's group requests.
-func Dialer(life context.Context) *kafka.Dialer {
+func Dialer(life context.Context, open DialFunc) *kafka.Dialer {
+	if open == nil {
+		open = new(net.Dialer).DialContext
+	}
 	dial := func(ctx context.Context, network, address string) (net.Conn, error) {
 		ctx, cancel := context.WithCancel(ctx)
 		defer cancel()
 		defer context.AfterFunc(life, cancel)()
-		conn, err := new(net.Dialer).DialContext(ctx, network, address)
+		conn, err := open(ctx, network, address)
 		if err != nil {
-			return nil, err
+			return nil, markRefusal(err)
 		}
 		return &boundConn{conn, context.AfterFunc(life, func() { _ = conn.Close() })}, nil
 	}

@@ -22,6 +22,9 @@ func (c *Client) Describe(ctx context.Context, create bool) (int, error) {
 	if err == nil && len(response.Topics) != 1 {
 		err = errIncomplete
 	}
+	if errors.As(err, new(refusal)) {
+		return 0, fmt.Errorf("cannot connect to Kafka at %s: %w", c.brokers, err)
+	}
 	if err != nil {
 		return 0, fmt.Errorf("cannot reach Kafka at %s: %w; check the address and that the broker is running", c.brokers, err)
 	}

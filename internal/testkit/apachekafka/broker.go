@@ -31,6 +31,11 @@ type Broker struct {
 func New(t testing.TB, properties ...string) *Broker {
 	t.Helper()
 	b, err := Start(properties...)
+	return tied(t, b, err)
+}
+
+func tied(t testing.TB, b *Broker, err error) *Broker {
+	t.Helper()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -48,7 +53,9 @@ func New(t testing.TB, properties ...string) *Broker {
 // Start starts a broker for a TestMain, and returns once it serves clients.
 // Each property is a "key=value" line of server.properties, and overrides the
 // defaults. The caller must Close the broker.
-func Start(properties ...string) (*Broker, error) {
+func Start(properties ...string) (*Broker, error) { return start(properties, nil) }
+
+func start(properties, storageArgs []string) (*Broker, error) {
 	jvm, err := findJVM()
 	if err != nil {
 		return nil, err
@@ -58,7 +65,7 @@ func Start(properties ...string) (*Broker, error) {
 		return nil, err
 	}
 	b := &Broker{dir: dir, jvm: jvm}
-	if err = b.format(properties); err == nil {
+	if err = b.format(properties, storageArgs); err == nil {
 		err = b.Restart()
 	}
 	if err != nil {
@@ -68,7 +75,7 @@ func Start(properties ...string) (*Broker, error) {
 }
 
 // format chooses the ports, writes the configuration and prepares the storage.
-func (b *Broker) format(extra []string) error {
+func (b *Broker) format(extra, storageArgs []string) error {
 	controller, err := process.FreeAddr()
 	if err != nil {
 		return err
@@ -80,7 +87,8 @@ func (b *Broker) format(extra []string) error {
 	if err := os.WriteFile(b.configFile(), []byte(properties), 0o600); err != nil {
 		return err
 	}
-	_, err = process.Run(b.jvm.command("kafka.tools.StorageTool", "format", "--standalone", "-t", clusterID, "-c", b.configFile()))
+	args := append([]string{"format", "--standalone", "-t", clusterID, "-c", b.configFile()}, storageArgs...)
+	_, err = process.Run(b.jvm.command("kafka.tools.StorageTool", args...))
 	return err
 }
 

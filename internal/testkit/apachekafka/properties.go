@@ -45,8 +45,12 @@ log.segment.delete.delay.ms=100
 transaction.abort.timed.out.transaction.cleanup.interval.ms=500
 `
 
+// usualListeners stands in an extra property for the listeners of the defaults.
+const usualListeners = "{usual}"
+
 // serverProperties returns the text of server.properties. Of two lines with
 // one key, Java takes the later, so extra overrides the defaults.
 func serverProperties(client, controller, dataDir string, extra []string) string {
-	return fmt.Sprintf(defaultProperties, client, controller, filepath.ToSlash(dataDir)) + strings.Join(extra, "\n") + "\n"
+	return fmt.Sprintf(defaultProperties, client, controller, filepath.ToSlash(dataDir)) +
+		strings.ReplaceAll(strings.Join(extra, "\n"), usualListeners, fmt.Sprintf("PLAINTEXT://%s,CONTROLLER://%s", client, controller)) + "\n"
 }

@@ -45,7 +45,7 @@
     const url = new URL(location);
     url.searchParams.set("q", event.target.value);
     url.searchParams.delete("offset");
-    history.replaceState(null, "", url);
+    history.replaceState(null, "", url.search); // a whole URL is refused if the page was opened with a password in it
     document.body.dataset.version = "";
     refresh();
   });

@@ -5,6 +5,7 @@ info:
   description: >
     Read-only. Any monitor answers for any series. Losses, VaR and ES are positive, in the unit of the series.
     Later releases may add fields.
+security: [{bearer: []}, {basic: []}, {}]
 paths:
   /api/v1/series:
     get:
@@ -128,6 +129,9 @@ paths:
                   before: {type: integer, description: Set if there may be older ones}
         default: {$ref: "#/components/responses/Error"}
 components:
+  securitySchemes:
+    bearer: {type: http, scheme: bearer, description: "Required if http.token is set; a request without it gets 401"}
+    basic: {type: http, scheme: basic, description: "The token as the password, with any user name"}
   parameters:
     token:
       name: token

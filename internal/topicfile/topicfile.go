@@ -1,0 +1,180 @@
+// Package topicfile reads JSON Lines that are in a topic's own names, as
+// kafka.fields maps them. Any other file is for package pricefile, so one
+// configuration serves a dump of the topic and `state show --prices` alike.
+package topicfile
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/tailwatch/tailwatch/internal/pricefile"
+	"github.com/tailwatch/tailwatch/internal/render"
+	"github.com/tailwatch/tailwatch/market"
+)
+
+const (
+	stdinPath = "-"
+	maxBytes  = 1<<31 - 1 // as for a price file
+	// sniffBytes is how far into a file its first object must start.
+	sniffBytes = 64 << 10
+)
+
+// Dump is the messages of some files, in their order.
+type Dump struct {
+	fields  market.Fields
+	options pricefile.Options
+	lines   []line
+}
+
+type line struct {
+	file   string
+	number int
+	text   []byte
+}
+
+// Open returns nil if the files are not in the topic's names. It then leaves in
+// options.Stdin all that was there.
+func Open(paths []string, fields market.Fields, options *pricefile.Options) (*Dump, error) {
+	if len(fields) == 0 {
+		return nil, nil
+	}
+	d, other := &Dump{fields: fields, options: *options}, ""
+	for _, path := range paths {
+		name := path
+		if path == stdinPath {
+			name = "standard input"
+		}
+		text, err := read(path, options)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", name, err)
+		}
+		if lines := split(name, text); slices.ContainsFunc(lines, func(l line) bool { return fields.Fits(l.text) }) {
+			d.lines = append(d.lines, lines...)
+			d.note(name, render.Count(len(lines), "message")+"; JSON Lines, in the names of kafka.fields")
+		} else if other = name; len(lines) > 0 {
+			d.note(name, "no line has a field that kafka.fields maps, so the mapping is not used")
+		}
+	}
+	switch {
+	case d.lines == nil:
+		return nil, nil
+	case other != "":
+		return nil, fmt.Errorf("%s is in the names of kafka.fields, and %s is not: convert that with `monitor feed --dry-run`, or give them in separate runs", d.lines[0].file, other)
+	case options.Column != "" || options.DateFormat != "" || options.Decimal != "" || options.Adjusted:
+		return nil, fmt.Errorf("%s is in the names of kafka.fields: leave out --column, --date-format, --decimal and --adjusted, which are for tables", d.lines[0].file)
+	}
+	return d, nil
+}
+
+func (d *Dump) note(file, text string) {
+	if d.options.Notes != nil {
+		fmt.Fprintln(d.options.Notes, render.Text(file+": "+text))
+	}
+}
+
+// read returns nothing for a file that is not JSON Lines, or that could not be read again.
+func read(path string, options *pricefile.Options) ([]byte, error) {
+	if path == stdinPath {
+		var seen bytes.Buffer
+		text, err := readObjects(io.TeeReader(options.Stdin, &seen))
+		options.Stdin = io.MultiReader(&seen, options.Stdin)
+		return text, err
+	}
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+		return nil, nil
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, errors.Unwrap(err)
+	}
+	defer func() { _ = file.Close() }() // it was only read
+	return readObjects(file)
+}
+
+func readObjects(raw io.Reader) ([]byte, error) {
+	r := bufio.NewReaderSize(raw, sniffBytes)
+	if magic, _ := r.Peek(2); string(magic) == "\x1f\x8b" {
+		unpacked, err := gzip.NewReader(r)
+		if err != nil {
+			return nil, err
+		}
+		r = bufio.NewReaderSize(unpacked, sniffBytes)
+	}
+	start, _ := r.Peek(sniffBytes) // an error comes again with the next read
+	if !bytes.HasPrefix(bytes.TrimLeft(start, "\uFEFF \t"), []byte("{")) && !bytes.Contains(start, []byte("\n{")) {
+		return nil, nil
+	}
+	text, err := io.ReadAll(io.LimitReader(r, maxBytes))
+	if len(text) == maxBytes {
+		return nil, errors.New("it is above the limit of 2 GiB: split it")
+	}
+	return text, err
+}
+
+func split(file string, text []byte) (lines []line) {
+	number := 0
+	for one := range bytes.Lines(text) {
+		if number++; len(bytes.TrimSpace(one)) > 0 {
+			lines = append(lines, line{file, number, bytes.TrimRight(one, "\r\n")})
+		}
+	}
+	return lines
+}
+
+// key names the series of a message that does not name its own.
+func (d *Dump) key() []byte {
+	if len(d.options.Series) != 1 {
+		return nil
+	}
+	return []byte(d.options.Series[0])
+}
+
+func (d *Dump) decode(l line) (price market.Price, wanted bool, err error) {
+	o := &d.options
+	price, err = d.fields.DecodeAt(d.key(), l.text, time.Time{})
+	return price, err == nil && (o.From == nil || price.Date >= *o.From) && (o.To == nil || price.Date <= *o.To) &&
+		(len(o.Series) == 0 || slices.Contains(o.Series, price.Series)), err
+}
+
+var errNoneLeft = errors.New("--series, --from, --to and --skip-bad-rows leave none of the messages")
+
+// Messages returns the lines as they stand, unreadable ones included.
+func (d *Dump) Messages() (messages []pricefile.Message, _ error) {
+	for _, l := range d.lines {
+		if _, wanted, err := d.decode(l); wanted || err != nil && !d.options.SkipBadRows {
+			messages = append(messages, pricefile.Message{Key: d.key(), Value: l.text})
+		}
+	}
+	if messages == nil {
+		return nil, errNoneLeft
+	}
+	return messages, nil
+}
+
+// Prices returns at least one price, oldest first. Those of one date keep their
+// order, so a correction still follows what it corrects.
+func (d *Dump) Prices() (prices []market.Price, _ error) {
+	for _, l := range d.lines {
+		switch price, wanted, err := d.decode(l); {
+		case wanted:
+			prices = append(prices, price)
+		case err != nil && d.options.SkipBadRows:
+			d.note(l.file, fmt.Sprintf("skipped line %d: %s", l.number, err))
+		case err != nil:
+			return nil, fmt.Errorf("%s, line %d: %w", l.file, l.number, err)
+		}
+	}
+	if prices == nil {
+		return nil, errNoneLeft
+	}
+	slices.SortStableFunc(prices, func(a, b market.Price) int { return cmp.Compare(a.Date, b.Date) })
+	return prices, nil
+}
