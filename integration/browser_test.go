@@ -96,7 +96,7 @@ func TestIntegrationDashboardInABrowser(t *testing.T) {
 	feed(prices...)
 	b.awaitText("#table", "1 to 3 of 3")
 	b.awaitText("#table", hostile)
-	b.do(chromedp.KeyEvent("/"+kb.Backspace+"chf")) // chromedp types a key even when the page takes it
+	b.do(chromedp.KeyEvent("/" + kb.Backspace + "chf")) // chromedp types a key even when the page takes it
 	b.awaitText("#table", "1 to 1 of 1")
 
 	feed(market.Price{Series: hostile, Date: synthetic.Weekday(300), Close: new(*prices[897].Close * 0.7)})

@@ -44,7 +44,7 @@ order, like a topic, so it can hold corrections.`,
 func printEvents(cmd *cobra.Command, cfg *config.Config, messages iter.Seq[pricefile.Message]) error {
 	written := &countingWriter{Writer: cmd.OutOrStdout()}
 	out := bufio.NewWriter(written)
-	if err := errors.Join(replay.Stream(cmd.Context(), cfg, messages, time.Now(), out), out.Flush()); err != nil {
+	if err := errors.Join(replay.Run(cmd.Context(), cfg, messages, time.Now(), out), out.Flush()); err != nil {
 		return err
 	}
 	if written.bytes == 0 {

@@ -17,8 +17,8 @@ import (
 const (
 	// Lags is how many autocorrelations a Ljung-Box test sums.
 	Lags = 10
-	// HillShare of a sample is taken as its tail.
-	HillShare = 0.05
+	// hillShare of a sample is taken as its tail.
+	hillShare = 0.05
 )
 
 // Test is a statistic with its chi-square p-value.
@@ -44,7 +44,7 @@ func Describe(x []float64) Summary {
 		LjungBox: ljungBox(z), LjungBoxSquares: ljungBox(squares),
 	}
 	s.JarqueBera = chiSquare(n/6*(s.Skewness*s.Skewness+s.ExcessKurtosis*s.ExcessKurtosis/4), 2)
-	k := int(HillShare * n)
+	k := int(hillShare * n)
 	s.HillLong, s.HillShort = Hill(Descending(x, market.Long), k), Hill(Descending(x, market.Short), k)
 	return s
 }

@@ -59,7 +59,7 @@ func (s *Series) doubts(before tally, today day) (findings []Finding) {
 	if !before.begun() {
 		return findings
 	}
-	if missing, first := s.settings.TradingDays().Missing(before.Date, date); missing > 0 {
+	if missing, first := s.settings.tradingDays().Missing(before.Date, date); missing > 0 {
 		findings = append(findings, doubt(today, "gap",
 			"trading days with no usable price: %d, from %s; this return spans them: send the missing prices, or list the days under holidays", missing, first))
 	}
@@ -93,8 +93,8 @@ func stale(d day) Finding {
 	return doubt(d, "stale", "the close has been %s for %d prices in a row, which lowers VaR: check that the source still updates", spell(d.Quote.Close), staleRun)
 }
 
-// TradingDays returns the days on which the series should have a price.
-func (s Settings) TradingDays() calendar.Calendar {
+// tradingDays returns the days on which the series should have a price.
+func (s Settings) tradingDays() calendar.Calendar {
 	return calendar.Calendar{Name: s.Calendar, Holidays: s.Holidays}
 }
 

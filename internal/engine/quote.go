@@ -52,9 +52,9 @@ func (p plan) returnOf(q quote, previousClose *float64) *float64 {
 	return new(math.Log(value) + math.Log(split) - math.Log(*previousClose)) // the ratio is out of range
 }
 
-// CloseAfter gives the close from which the next return is computed. A day that
+// closeAfter gives the close from which the next return is computed. A day that
 // has only a log return implies one, so that the move after it is not lost.
-func CloseAfter(previous, given, ret *float64) *float64 {
+func closeAfter(previous, given, ret *float64) *float64 {
 	if given != nil || previous == nil || ret == nil {
 		return given
 	}

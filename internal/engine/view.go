@@ -34,7 +34,7 @@ type Summary struct {
 // OverdueFrom is noon UTC after the next trading day, by when every market's close
 // has had hours to arrive.
 func (s Settings) OverdueFrom(last market.Date) time.Time {
-	return s.TradingDays().Due(last).Time().Add(36 * time.Hour)
+	return s.tradingDays().Due(last).Time().Add(36 * time.Hour)
 }
 
 func (s *Series) summary() Summary {

@@ -9,21 +9,12 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"github.com/tailwatch/tailwatch/internal/embedded"
 	"github.com/tailwatch/tailwatch/internal/natsconn"
+	"github.com/tailwatch/tailwatch/internal/testkit/brokers"
 )
 
 func openStream(t *testing.T, atomic bool) (jetstream.JetStream, jetstream.Stream) {
-	server, err := embedded.StartNATS(embedded.NATSOptions{SkipSync: true})
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(server.Close)
-	js, err := natsconn.Connect(server.URL())
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(js.Conn().Close)
+	js := brokers.JetStream(t)
 	stream, err := js.CreateStream(t.Context(), jetstream.StreamConfig{Name: "S", Subjects: []string{"s.>"}, AllowAtomicPublish: atomic})
 	if err != nil {
 		t.Fatal(err)

@@ -181,7 +181,7 @@ func TestMessagesPastALimitAreRejectedAndTheRestGoOn(t *testing.T) {
 		return pricefile.Message{Value: fmt.Appendf(nil, `{"series":%q,"date":"2024-01-%02d","close":%d%s}`, series, day, 100+day, more)}
 	}
 	var out bytes.Buffer
-	if err := replay.Run(t.Context(), cfg, []pricefile.Message{
+	if err := replay.Run(t.Context(), cfg, slices.Values([]pricefile.Message{
 		message("X", 16, ""),
 		message("X", 18, ""),
 		message("X", 17, `,"note":"`+strings.Repeat("n", 64<<10)+`"`),
@@ -191,7 +191,7 @@ func TestMessagesPastALimitAreRejectedAndTheRestGoOn(t *testing.T) {
 		message("third", 16, ""),
 		message("X", 17, ""),
 		message(longest, 17, ""),
-	}, time.Date(2024, time.January, 10, 23, 59, 59, 0, time.UTC), &out); err != nil {
+	}), time.Date(2024, time.January, 10, 23, 59, 59, 0, time.UTC), &out); err != nil {
 		t.Fatal(err)
 	}
 	log := eventlog.Log{}

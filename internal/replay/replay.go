@@ -9,7 +9,6 @@ import (
 	"io"
 	"iter"
 	"runtime"
-	"slices"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -27,12 +26,7 @@ const chunkSize = 8192
 
 // Run takes messages as one partition of a topic, stamped at a given time, and
 // writes their events as JSON Lines in the messages' order.
-func Run(ctx context.Context, config *config.Config, messages []pricefile.Message, stamped time.Time, out io.Writer) error {
-	return Stream(ctx, config, slices.Values(messages), stamped, out)
-}
-
-// Stream is Run for messages that are made as they are needed.
-func Stream(ctx context.Context, config *config.Config, messages iter.Seq[pricefile.Message], stamped time.Time, out io.Writer) error {
+func Run(ctx context.Context, config *config.Config, messages iter.Seq[pricefile.Message], stamped time.Time, out io.Writer) error {
 	r := &run{config: config, stamped: stamped, series: map[string]*series{}, rejected: &series{name: events.PartitionSeries(0)}}
 	for message := range messages {
 		if err := r.add(message); err != nil {

@@ -80,7 +80,7 @@ func Replay(t testing.TB, cfg *config.Config, prices []market.Price) Log {
 		messages[i].Value = synthetic.Message(price)
 	}
 	var out bytes.Buffer
-	if err := replay.Run(t.Context(), cfg, messages, time.Now(), &out); err != nil {
+	if err := replay.Run(t.Context(), cfg, slices.Values(messages), time.Now(), &out); err != nil {
 		t.Fatal(err)
 	}
 	log := Log{}

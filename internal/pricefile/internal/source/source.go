@@ -69,9 +69,6 @@ func (f *File) Describe(format string, traits ...string) string {
 	return format
 }
 
-// IsWorkbook reports whether the file has sheets.
-func (f *File) IsWorkbook() bool { return f.workbook != nil }
-
 // Grids yields the file's one grid, or else its visible sheets, or the sheet
 // asked for. A bar on progress follows the reading of a sheet.
 func (f *File) Grids(sheet string, progress io.Writer) iter.Seq2[*Grid, error] {
