@@ -78,7 +78,7 @@ series: [{match: "HELD*", exposure: -1e7, currency: EUR, limit: 4e5, capital: {r
 		messages = append(messages, pricefile.Message{Value: synthetic.Message(price)})
 	}
 	var out bytes.Buffer
-	if err := replay.Run(t.Context(), cfg, messages, time.Now(), &out); err != nil {
+	if err := replay.Run(t.Context(), cfg, slices.Values(messages), time.Now(), &out); err != nil {
 		t.Fatal(err)
 	}
 	return bytes.Split(bytes.TrimSpace(out.Bytes()), []byte("\n"))
