@@ -129,8 +129,8 @@ $(HELM): tools/go.mod tools/go.sum
 	go -C tools build -ldflags='-s -w' -o ../$@ helm.sh/helm/v4/cmd/helm
 	@touch $@
 
-# Debian's package is unpacked, since installing it would start a server. From
-# Debian 13 on, promtool has a package of its own.
+# Debian's package is unpacked, since installing it would start a server. Where
+# promtool has a package of its own, that one is taken.
 $(PROMTOOL):
 	@mkdir -p $(@D)
 	if command -v promtool; then ln -sf "$$(command -v promtool)" $@; else \

@@ -1,6 +1,7 @@
 package events_test
 
 import (
+	"encoding/json"
 	"os"
 	"strings"
 	"testing"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/tailwatch/tailwatch/events"
 	"github.com/tailwatch/tailwatch/internal/config"
+	"github.com/tailwatch/tailwatch/market"
 )
 
 // `make asyncapi` checks the document's form. This checks that it tells the truth.
@@ -16,7 +18,10 @@ func TestAsyncAPIHasTheTopicAndEveryKindsSubject(t *testing.T) {
 	var document struct {
 		Channels map[string]struct {
 			Address  string
-			Messages map[string]struct{ Payload map[string]string }
+			Messages map[string]struct {
+				Payload  map[string]string
+				Examples []struct{ Payload any }
+			}
 		}
 		Operations map[string]struct {
 			Action  string
@@ -38,6 +43,12 @@ func TestAsyncAPIHasTheTopicAndEveryKindsSubject(t *testing.T) {
 	defaults := config.Default()
 	if topic := document.Channels["prices"].Address; topic != defaults.Kafka.Topic || actions["prices"] != "receive" {
 		t.Errorf("the monitor is said to %s prices on %q", actions["prices"], topic)
+	}
+	for _, example := range document.Channels["prices"].Messages["price"].Examples {
+		message, _ := json.Marshal(example.Payload)
+		if _, err := market.Decode(nil, message); err != nil {
+			t.Errorf("the example %s is refused: %v", message, err)
+		}
 	}
 	if len(document.Channels) != len(events.Kinds())+1 {
 		t.Errorf("there are %d channels, for the topic and %d kinds", len(document.Channels), len(events.Kinds()))

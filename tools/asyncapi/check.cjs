@@ -1,4 +1,4 @@
-// Checks an AsyncAPI document, the schemas that it refers to and its examples.
+// Checks an AsyncAPI document and the schemas that it refers to.
 const { DiagnosticSeverity, Parser, fromFile } = require("@asyncapi/parser");
 
 async function check(path) {

@@ -26,7 +26,7 @@ func TestHelmLints(t *testing.T) {
 }
 
 func TestTheSchemaRefusesWhatCouldNotRunOrWouldLeak(t *testing.T) {
-	for values, where := range map[string]string{
+	for values, where := range map[string]string{ //nolint:gosec // these secrets are what must be refused
 		`config: {kafka: {brokers: []}}`:                      "/config/kafka/brokers",
 		`config: {kafka: null}`:                               "kafka",
 		`config: {kafka: {brokers: [kafka]}}`:                 "/config/kafka/brokers/0",

@@ -119,7 +119,10 @@ func labelsAsked(query string, s selector) []string {
 			}
 		}
 	}
-	return slices.DeleteFunc(asked, func(label string) bool { return slices.Contains(targetLabels, label[:strings.Index(label, "=")]) })
+	return slices.DeleteFunc(asked, func(label string) bool {
+		name, _, _ := strings.Cut(label, "=")
+		return slices.Contains(targetLabels, name)
+	})
 }
 
 func TestEveryMetricAndLabelThatIsNamedExists(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -34,7 +35,7 @@ type release struct {
 // helmArgs ends a command with the chart and files of values, of which later ones win.
 func helmArgs(t *testing.T, command []string, values ...string) []string {
 	t.Helper()
-	args, folder := append(command, chart, "--namespace", "risk"), t.TempDir()
+	args, folder := slices.Concat(command, []string{chart, "--namespace", "risk"}), t.TempDir()
 	for i, text := range values {
 		args = append(args, "--values", write(t, filepath.Join(folder, fmt.Sprint(i, ".yaml")), text))
 	}
