@@ -105,7 +105,7 @@ bench: ## Run both benchmarks, one after the other
 	$(MAKE) -j1 bench-fits bench-pipeline
 
 bench-pipeline: ## Time the monitor from Kafka to NATS; ONLY=close runs one part
-	go test -run '^$$' -bench 'Pipeline/$(ONLY)' -benchtime 1x -timeout 1h ./bench/pipeline
+	go test -run '^$$' -bench 'Pipeline/($(ONLY))' -benchtime 1x -timeout 1h ./bench/pipeline
 
 bench-fits: $(PEERS)/.installed ## Time the models beside arch, tseries and numba (needs Python, R, r-cran-tseries)
 	go run ./bench/fits -python $(PEERS)/bin/python -only '$(ONLY)'

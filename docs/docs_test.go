@@ -58,7 +58,8 @@ func TestLinksLeadSomewhereAndTheREADMEListsEveryPage(t *testing.T) {
 		if filepath.Dir(path) == "." && !strings.Contains(all["../README.md"], "(docs/"+path+")") {
 			t.Errorf("the README does not list %s", path)
 		}
-		for _, link := range regexp.MustCompile(`\]\(([^):# ]*)(?:#([^)]+))?\)`).FindAllStringSubmatch(text, -1) {
+		prose := regexp.MustCompile("(?s)```.*?```").ReplaceAllString(text, "")
+		for _, link := range regexp.MustCompile(`\]\(([^):# ]*)(?:#([^)]+))?\)`).FindAllStringSubmatch(prose, -1) {
 			target := path
 			if link[1] != "" {
 				target = filepath.Join(filepath.Dir(path), link[1])

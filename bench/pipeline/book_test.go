@@ -79,7 +79,7 @@ func courses(b *testing.B, cfg *config.Config, history int) (all []*course) {
 // dayOf goes back and forth through prices, for histories longer than the euro's.
 func dayOf(prices []market.Price, i int) market.Price {
 	price := prices[min(i, 2*(len(prices)-1)-i)]
-	price.Date = synthetic.Weekday(i)
+	price.Date = synthetic.Weekday(i) - 30*52*7 // early enough that no date is in the future
 	return price
 }
 

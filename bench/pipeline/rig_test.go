@@ -102,10 +102,12 @@ func (r *rig) metric(name, label string) float64 {
 	return samples[label]
 }
 
-func (r *rig) state(stream string) jetstream.StreamState {
+func (r *rig) state(stream string) jetstream.StreamState { return r.info(stream).State }
+
+func (r *rig) info(stream string) *jetstream.StreamInfo {
 	s, err := r.js.Stream(r.Context(), stream)
 	must(r.B, err)
-	return s.CachedInfo().State
+	return s.CachedInfo()
 }
 
 // read returns the messages that a stream has taken after a sequence, and still holds.
@@ -142,7 +144,9 @@ func (r *rig) closeDay(bk book) (c closing) {
 	start := time.Now()
 	r.send(c.prices)
 	for r.state(eventStream).LastSeq < published+uint64(len(want)) {
-		must(r.B, r.monitor.Ended())
+		if must(r.B, r.monitor.Ended()); time.Since(start) > 10*time.Minute {
+			r.Fatalf("the %d events did not come", len(want))
+		}
 		time.Sleep(10 * time.Millisecond)
 	}
 	c.took = time.Since(start)
