@@ -25,8 +25,9 @@ func Explain(err error) error {
 	return err
 }
 
+const accountExceeded, serverExceeded, storeFailed = 10002, 10023, 10077
+
 func isFull(err error) bool {
-	const accountExceeded, serverExceeded, storeFailed = 10002, 10023, 10077
 	return hasCode(err, accountExceeded, serverExceeded) ||
 		hasCode(err, storeFailed) && (strings.Contains(err.Error(), "maximum bytes") || strings.Contains(err.Error(), "maximum messages"))
 }

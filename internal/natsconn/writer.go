@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"encoding/json"
+	"errors"
 	"maps"
 	"slices"
 	"strconv"
@@ -22,10 +23,13 @@ const (
 	maxBatchSize = 8 << 20
 )
 
+// errRefused means that no message of a batch is stored, or ever will be.
+var errRefused = errors.New("the batch was refused")
+
 // Writer stores messages in one stream. Those that wait at the same time share an
 // atomic batch, and so a sync of the disk. Each keeps its own conditions, and if a
-// batch fails, each is sent again alone: the outcome is as if there were no batches,
-// provided that every message is conditional or harmless to repeat.
+// batch is refused, each is sent again alone: the outcome is as if there were no batches.
+// One that may be stored is not sent again, since its messages would conflict with themselves.
 type Writer struct {
 	js      jetstream.JetStream
 	batches atomic.Bool
@@ -81,17 +85,36 @@ func (w *Writer) Write(ctx context.Context, message *nats.Msg) (*jetstream.PubAc
 
 func (w *Writer) drain() {
 	for writes := w.take(); len(writes) > 0; writes = w.take() {
-		if len(writes) >= minBatch && w.sendTogether(writes) {
-			continue
+		if len(writes) < minBatch {
+			w.sendAlone(writes)
+		} else if last, err := w.sendTogether(writes); errors.Is(err, errRefused) {
+			w.sendAlone(writes)
+		} else {
+			answer(writes, last, err)
 		}
-		var alone sync.WaitGroup
-		for _, one := range writes {
-			alone.Go(func() {
-				one.ack, one.err = w.js.PublishMsg(one.ctx, one.message)
-				close(one.done)
-			})
+	}
+}
+
+func (w *Writer) sendAlone(writes []*write) {
+	var sending sync.WaitGroup
+	for _, one := range writes {
+		sending.Go(func() {
+			one.ack, one.err = w.js.PublishMsg(one.ctx, one.message)
+			close(one.done)
+		})
+	}
+	sending.Wait()
+}
+
+// answer counts back from the last sequence, since nothing comes between the messages of a batch.
+func answer(batch []*write, last uint64, err error) {
+	for i, one := range batch {
+		if one.err = err; errors.Is(err, context.Canceled) {
+			one.err = one.ctx.Err() // which may be a deadline
+		} else if err == nil {
+			one.ack = &jetstream.PubAck{Sequence: last - uint64(len(batch)-1-i)}
 		}
-		alone.Wait()
+		close(one.done)
 	}
 }
 
@@ -99,18 +122,26 @@ func (w *Writer) drain() {
 func (w *Writer) take() (writes []*write) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.waiting = slices.DeleteFunc(w.waiting, func(one *write) bool { return one.ctx.Err() != nil })
-	count := 0
-	for size := 0; count < min(len(w.waiting), maxBatch) && size < maxBatchSize; count++ {
-		size += len(w.waiting[count].message.Data)
-	}
-	writes = slices.Clone(w.waiting[:count])
-	w.waiting, w.sending = slices.Delete(w.waiting, 0, count), count > 0
+	// The server checks fences against the stream as it was before the batch, and
+	// would let two messages through the same one.
+	fences, size := map[string]bool{}, 0
+	w.waiting = slices.DeleteFunc(w.waiting, func(one *write) bool {
+		if one.ctx.Err() != nil {
+			return true
+		}
+		fence := one.message.Header.Get(jetstream.ExpectedLastSubjSeqSubjHeader)
+		if len(writes) == maxBatch || size >= maxBatchSize || fence != "" && fences[fence] {
+			return false
+		}
+		writes, size, fences[fence] = append(writes, one), size+len(one.message.Data), true
+		return true
+	})
+	w.sending = len(writes) > 0
 	return writes
 }
 
-// sendTogether reports whether the writes are known to be stored.
-func (w *Writer) sendTogether(writes []*write) bool {
+// sendTogether returns the sequence of the last write, or errRefused if none is stored.
+func (w *Writer) sendTogether(writes []*write) (uint64, error) {
 	id, last := rand.Text(), len(writes)-1
 	part := func(i int) *nats.Msg {
 		header := nats.Header{"Nats-Batch-Id": {id}, "Nats-Batch-Sequence": {strconv.Itoa(i + 1)}}
@@ -119,22 +150,46 @@ func (w *Writer) sendTogether(writes []*write) bool {
 	}
 	for i := range last {
 		if w.js.Conn().PublishMsg(part(i)) != nil {
-			return false
+			return 0, errRefused
 		}
 	}
 	commit := part(last)
 	commit.Header.Set("Nats-Batch-Commit", "1")
-	reply, err := w.js.Conn().RequestMsgWithContext(writes[last].ctx, commit)
+	reply, err := w.js.Conn().RequestMsgWithContext(whileWanted(writes), commit)
+	switch {
+	case errors.Is(err, nats.ErrMaxPayload) || errors.Is(err, nats.ErrNoResponders):
+		return 0, errRefused
+	case err != nil:
+		return 0, err
+	}
+	return readBatchAck(reply.Data, len(writes))
+}
+
+// whileWanted ends once every write has been answered or given up.
+func whileWanted(writes []*write) context.Context {
+	ctx, cancel := context.WithCancel(context.Background())
+	go func() {
+		defer cancel()
+		for _, one := range writes {
+			<-one.ctx.Done()
+		}
+	}()
+	return ctx
+}
+
+func readBatchAck(reply []byte, count int) (uint64, error) {
 	var ack struct {
+		Error *jetstream.APIError
 		Seq   uint64
 		Count int
 	}
-	if err != nil || json.Unmarshal(reply.Data, &ack) != nil || ack.Count != len(writes) {
-		return false
+	switch err := json.Unmarshal(reply, &ack); {
+	case err != nil || ack.Error == nil && ack.Count != count:
+		return 0, jetstream.ErrInvalidJSAck
+	case ack.Error == nil:
+		return ack.Seq, nil
+	case hasCode(ack.Error, accountExceeded, serverExceeded): // these can strike in the middle of a commit
+		return 0, ack.Error
 	}
-	for i, one := range writes { // nothing comes between the messages of a batch
-		one.ack = &jetstream.PubAck{Sequence: ack.Seq - uint64(last-i)}
-		close(one.done)
-	}
-	return true
+	return 0, errRefused
 }
