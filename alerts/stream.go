@@ -66,7 +66,17 @@ func (s *Stream) checkSettings(config jetstream.StreamConfig) error {
 		return fmt.Errorf("%w: stream %s has %s retention, which removes the events that guard against duplicates: use limits retention, and source a work queue from it",
 			natsconn.ErrUnsuitable, s.name, config.Retention)
 	}
+	if transform := config.SubjectTransform; transform != nil && s.mayMatchEvents(transform.Source) {
+		return fmt.Errorf("%w: stream %s has a subject transform, which hides the events that guard against duplicates: remove it, and transform in a stream that sources this one",
+			natsconn.ErrUnsuitable, s.name)
+	}
 	return nil
+}
+
+// mayMatchEvents takes an empty filter as NATS does, for every subject.
+func (s *Stream) mayMatchEvents(filter string) bool {
+	first, _, _ := strings.Cut(filter, ".")
+	return slices.Contains([]string{s.prefix, "*", ">", ""}, first)
 }
 
 // covers reports whether every subject that matches inner matches outer.

@@ -71,6 +71,9 @@ func TestEnsureLeavesAnOperatorsStreamAlone(t *testing.T) {
 		{jetstream.StreamConfig{Subjects: []string{"risk.*.*"}}, false},
 		{jetstream.StreamConfig{Subjects: []string{"risk.violation.>"}}, false},
 		{jetstream.StreamConfig{Subjects: []string{"risk.>"}, Retention: jetstream.WorkQueuePolicy}, false},
+		{jetstream.StreamConfig{Subjects: []string{"risk.>"}, SubjectTransform: &jetstream.SubjectTransformConfig{Source: "risk.>", Destination: "eu.risk.>"}}, false},
+		{jetstream.StreamConfig{Subjects: []string{"risk.>"}, SubjectTransform: &jetstream.SubjectTransformConfig{Destination: "eu.>"}}, false},
+		{jetstream.StreamConfig{Subjects: []string{"other.x", "risk.>"}, SubjectTransform: &jetstream.SubjectTransformConfig{Source: "other.x", Destination: "other.y"}}, true},
 	} {
 		c.config.Name = "RISK"
 		created, err := js.CreateStream(t.Context(), c.config)
