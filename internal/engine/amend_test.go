@@ -300,6 +300,13 @@ func TestADownloadRoundedToCentsIsRescaledWithNoCorrection(t *testing.T) {
 	}
 }
 
+func TestClosesThatHappenToBeWholeHideNoCorrection(t *testing.T) {
+	b := newBench(t, quick())
+	b.apply(download(synthetic.Closes("X", 20.13, 20.07, 20, 20), 1)...)
+	// After a split of two for one, the last close is also put right by 3%.
+	expect(t, b.apply(download(synthetic.Closes("X", 10.07, 10.04, 10, 10.31), 1)...), "correction")
+}
+
 func TestLongListsAreCutToFitAMessage(t *testing.T) {
 	b := newBench(t, quick())
 	many := make([]int, 10_000)

@@ -1,6 +1,9 @@
 package engine
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // returnTolerance absorbs the rounding of adjusted closes of full precision.
 const returnTolerance = 1e-5
@@ -12,18 +15,20 @@ const returnTolerance = 1e-5
 func sameButRescaled(closed, ret float64, oldClose *float64, oldReturn float64) bool {
 	gap := math.Abs(ret - oldReturn)
 	return gap <= returnTolerance || oldClose != nil && math.Abs(math.Log(closed / *oldClose)) > 2*gap &&
-		gap <= returnTolerance+roundingOf(closed, ret)+roundingOf(*oldClose, oldReturn)
+		gap <= returnTolerance+roundingOf(closed, closed*math.Exp(-ret), *oldClose, *oldClose*math.Exp(-oldReturn))
 }
 
-// roundingOf bounds the error in a log return that comes from rounding its two closes
-// to the decimals that they show.
-func roundingOf(closed, ret float64) float64 {
-	previous := closed * math.Exp(-ret)
+// roundingOf bounds the summed error in the logs of closes that are all rounded to the most
+// decimals that any shows: 20.00 beside 10.31 is not rounded to a whole number.
+func roundingOf(closes ...float64) (bound float64) {
 	for scale := 1.0; scale <= 1e6; scale *= 10 {
-		whole := func(x float64) bool { return math.Abs(x*scale-math.Round(x*scale)) < 1e-6 }
-		if whole(closed) && whole(previous) {
-			return -math.Log1p(-0.5/scale/closed) - math.Log1p(-0.5/scale/previous)
+		if slices.ContainsFunc(closes, func(x float64) bool { return math.Abs(x*scale-math.Round(x*scale)) >= 1e-6 }) {
+			continue
 		}
+		for _, x := range closes {
+			bound -= math.Log1p(-0.5 / scale / x)
+		}
+		break
 	}
-	return 0
+	return bound
 }
