@@ -61,7 +61,7 @@ type Courier struct {
 	cache  *lru.Cache[string, *series]
 	census *census
 	cores  cores
-	// rebuilds limits how many series hold their whole history in memory at once.
+	// rebuilds limits how many series are being rebuilt at once, each with its whole history decoded.
 	rebuilds *semaphore.Weighted
 	// outboxLimit is maxOutboxSize, unless a test wants cuts sooner.
 	outboxLimit int
