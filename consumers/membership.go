@@ -63,6 +63,9 @@ func (m *membership) serve(ctx context.Context, group *kafka.ConsumerGroup) erro
 			return nil
 		case errors.Is(err, kafka.RebalanceInProgress):
 			continue
+		case errors.Is(err, kafka.GroupAuthorizationFailed):
+			err = fmt.Errorf("%w: give this user an ACL to Read the group", err)
+			fallthrough
 		case err != nil:
 			m.health.report(concern{area: areaGroup}, fmt.Errorf("cannot join the Kafka consumer group %q: %w", m.config.Group, err))
 			return nil

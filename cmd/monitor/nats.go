@@ -2,11 +2,13 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/tailwatch/tailwatch/internal/config"
+	"github.com/tailwatch/tailwatch/internal/natsconn"
 	"github.com/tailwatch/tailwatch/internal/secure"
 )
 
@@ -16,15 +18,16 @@ const (
 	localNATS        = "nats://" + localNATSAddress
 )
 
-// connectNATS connects to the configured server, making it localNATS if there is none.
-func connectNATS(cfg *config.Config) (jetstream.JetStream, error) {
+// withNATS works on a connection to the configured server, making it localNATS if there is none.
+func withNATS(ctx context.Context, cfg *config.Config, work func(context.Context, jetstream.JetStream) error) error {
 	cfg.NATS.URL = cmp.Or(cfg.NATS.URL, localNATS)
 	if err := secure.CheckNATS(cfg.NATS); err != nil {
-		return nil, usage(err)
+		return usage(err)
 	}
 	js, err := secure.ConnectNATS(cfg.NATS)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", config.RedactURL(cfg.NATS.URL), err)
+		return fmt.Errorf("%s: %w", config.RedactURL(cfg.NATS.URL), err)
 	}
-	return js, nil
+	defer js.Conn().Close()
+	return natsconn.HearDenials(js.Conn()).Guard(ctx, func(ctx context.Context) error { return work(ctx, js) })
 }

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"context"
 	"errors"
 
+	"github.com/nats-io/nats.go/jetstream"
 	"github.com/spf13/cobra"
 
 	"github.com/tailwatch/tailwatch/internal/admin"
@@ -28,12 +30,11 @@ func onState(cmd *cobra.Command, run func(cmd *cobra.Command, state *admin.State
 		if err != nil {
 			return err
 		}
-		js, err := connectNATS(cfg)
-		if err != nil {
-			return err
-		}
-		defer js.Conn().Close()
-		if err = run(cmd, admin.New(js, cfg), args); errors.As(err, new(admin.Refusal)) {
+		err = withNATS(cmd.Context(), cfg, func(ctx context.Context, js jetstream.JetStream) error {
+			cmd.SetContext(ctx)
+			return run(cmd, admin.New(js, cfg), args)
+		})
+		if errors.As(err, new(admin.Refusal)) {
 			return usage(err)
 		}
 		return err

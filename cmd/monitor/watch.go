@@ -1,10 +1,12 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/nats-io/nats.go/jetstream"
 	"github.com/spf13/cobra"
 
 	"github.com/tailwatch/tailwatch/alerts"
@@ -49,13 +51,10 @@ func (f *watchFlags) run(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	js, err := connectNATS(cfg)
-	if err != nil {
-		return err
-	}
-	defer js.Conn().Close()
-	cmd.PrintErrf("Watching stream %s at %s.\n", subscription.Stream, config.RedactURL(cfg.NATS.URL))
-	return alerts.Subscribe(cmd.Context(), js, subscription, func(message []byte) error { return f.print(cmd, message) })
+	return withNATS(cmd.Context(), cfg, func(ctx context.Context, js jetstream.JetStream) error {
+		cmd.PrintErrf("Watching stream %s at %s.\n", subscription.Stream, config.RedactURL(cfg.NATS.URL))
+		return alerts.Subscribe(ctx, js, subscription, func(message []byte) error { return f.print(cmd, message) })
+	})
 }
 
 func (f *watchFlags) subscriptionTo(nats config.NATS) (alerts.Subscription, error) {

@@ -14,6 +14,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/tailwatch/tailwatch/internal/config"
+	"github.com/tailwatch/tailwatch/internal/natsconn"
 	"github.com/tailwatch/tailwatch/internal/store"
 	"github.com/tailwatch/tailwatch/state"
 )
@@ -35,6 +36,7 @@ const (
 type Board struct {
 	config    *config.Config
 	js        jetstream.JetStream
+	denials   *natsconn.Denials
 	store     *store.Store
 	histories *lru.Cache[string, *Series]
 
@@ -54,14 +56,14 @@ func New(js jetstream.JetStream, cfg *config.Config) *Board {
 	histories, _ := lru.New[string, *Series](cachedHistories) // the size is positive
 	return &Board{
 		config: cfg, js: js, store: store.New(state.New(js, cfg.NATS.Bucket)), histories: histories,
-		trouble: errors.New("the monitor is starting"),
+		denials: natsconn.HearDenials(js.Conn()), trouble: errors.New("the monitor is starting"),
 	}
 }
 
 // Run follows NATS until ctx ends.
 func (b *Board) Run(ctx context.Context) {
 	for pause := 20 * time.Millisecond; ; pause = min(2*pause, refreshEvery) {
-		err := b.follow(ctx)
+		err := b.denials.Guard(ctx, b.follow)
 		b.change(func() { b.trouble = err })
 		select {
 		case <-time.After(pause):

@@ -102,14 +102,25 @@ func (b *Board) filters(q EventQuery) (filters []string) {
 	return slices.Compact(slices.Sorted(slices.Values(filters)))
 }
 
-// Events returns the latest that match, newest first. A stream reads only forwards,
-// so it goes back in stretches that grow until they hold enough.
+// Events returns the latest that match, newest first.
 func (b *Board) Events(ctx context.Context, q EventQuery) (found []Event, err error) {
+	err = b.denials.Guard(ctx, func(ctx context.Context) (err error) {
+		found, err = b.readBack(ctx, q)
+		return err
+	})
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrUnavailable, err)
+	}
+	return found, nil
+}
+
+// readBack goes back in stretches that grow until they hold enough, since a stream reads only forwards.
+func (b *Board) readBack(ctx context.Context, q EventQuery) (found []Event, err error) {
 	ctx, cancel := natsconn.Bound(ctx)
 	defer cancel()
 	stream, err := b.js.Stream(ctx, b.config.NATS.Stream)
 	if err != nil {
-		return nil, fmt.Errorf("%w: %w", ErrUnavailable, err)
+		return nil, err
 	}
 	first, end := max(stream.CachedInfo().State.FirstSeq, 1), stream.CachedInfo().State.LastSeq+1
 	if q.Before != 0 {
@@ -119,7 +130,7 @@ func (b *Board) Events(ctx context.Context, q EventQuery) (found []Event, err er
 		start := end - min(span, end-first)
 		stretch, err := readStretch(ctx, stream, b.filters(q), start, end)
 		if err != nil {
-			return nil, fmt.Errorf("%w: %w", ErrUnavailable, err)
+			return nil, err
 		}
 		for _, message := range slices.Backward(stretch) {
 			if len(found) == q.Limit {

@@ -23,7 +23,7 @@ func Connect(url string, options ...nats.Option) (jetstream.JetStream, error) {
 		nats.ReconnectBufSize(-1),
 		nats.PingInterval(5 * time.Second),
 		nats.MaxPingsOutstanding(3),
-		// Each such error also fails a request, whose caller reports it.
+		// Each such error also fails a request, whose caller reports it, or is for HearDenials.
 		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}),
 	}, options...)...)
 	if err != nil {

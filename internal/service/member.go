@@ -60,7 +60,21 @@ func (s *Service) serve(ctx context.Context) error {
 	return group.Wait()
 }
 
+// prepare gives setUp a context that a denial ends, but that outlives the guard,
+// as the courier's watch of the bucket must.
 func (m *member) prepare(ctx context.Context) error {
+	lasting, cancel := context.WithCancel(ctx)
+	err := m.denials.Guard(ctx, func(guarded context.Context) error {
+		defer context.AfterFunc(guarded, cancel)()
+		return m.setUp(lasting)
+	})
+	if err != nil {
+		cancel()
+	}
+	return err
+}
+
+func (m *member) setUp(ctx context.Context) error {
 	revision, err := m.attach(ctx)
 	if err != nil {
 		return err
@@ -136,13 +150,15 @@ func (m *member) work(ctx context.Context, step func(context.Context) error) err
 	return m.refusing.outlast(ctx, func() error {
 		m.working.Lock()
 		defer m.working.Unlock()
-		err := m.preflight(lenient)
-		if err == nil {
-			err = step(lenient)
-		}
-		if err == nil {
-			err = m.noteStreamSequence(lenient)
-		}
+		err := m.denials.Guard(lenient, func(ctx context.Context) error {
+			if err := m.preflight(ctx); err != nil {
+				return err
+			}
+			if err := step(ctx); err != nil {
+				return err
+			}
+			return m.noteStreamSequence(ctx)
+		})
 		if err != nil && !isFinal(err) && ctx.Err() == nil {
 			m.metrics.PublishFailures.Inc()
 		}

@@ -26,7 +26,7 @@ func (m *member) probe(ctx context.Context) error {
 	}
 	bounded, cancel := context.WithTimeout(ctx, probeTimeout)
 	defer cancel()
-	err := check(bounded)
+	err := m.denials.Guard(bounded, check)
 	if isFinal(err) || ctx.Err() != nil {
 		return err
 	}

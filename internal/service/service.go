@@ -44,6 +44,7 @@ type Service struct {
 	// Set by Run.
 	js      jetstream.JetStream
 	whyDown func() error
+	denials *natsconn.Denials
 	stream  *alerts.Stream
 	bucket  *state.Bucket
 	store   *store.Store
@@ -71,6 +72,7 @@ func (s *Service) Run(ctx context.Context) (err error) {
 		return err
 	}
 	defer s.js.Conn().Close()
+	s.denials = natsconn.HearDenials(s.js.Conn())
 	s.stream = alerts.NewStream(s.js, s.Config.NATS.Stream, s.Config.NATS.Prefix)
 	s.bucket = state.New(s.js, s.Config.NATS.Bucket)
 	s.store = store.New(s.bucket)

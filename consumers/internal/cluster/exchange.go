@@ -98,10 +98,14 @@ func (c *Client) leader(partition int) (int32, error) {
 
 // codeError turns a Kafka error code into an error, and 0 into nil.
 func codeError(code int16) error {
-	if code == 0 {
+	switch err := kafka.Error(code); err {
+	case 0:
 		return nil
+	case kafka.TopicAuthorizationFailed:
+		return fmt.Errorf("%w: give this user an ACL on the topic, Read for a monitor or Write to send prices", err)
+	default:
+		return err
 	}
-	return kafka.Error(code)
 }
 
 // wire converts a partition number, which came from Kafka as an int32.
