@@ -40,6 +40,7 @@ models, which are ranked.`,
 	}
 	cmd.Flags().StringSliceVar(&flags.models, "model", nil, "the `name` of a file's only model, or one to pick from several (repeatable)")
 	cmd.Flags().Float64SliceVar(&flags.levels, "level", nil, "the confidence `level` of the column var (default 0.99), or one to pick from several (repeatable)")
+	cmd.Flags().Lookup("level").DefValue = "" // or help would add "(default [])"
 	cmd.Flags().StringVar(&flags.side, "side", "", "the `side` forecast: long (the default), or short, for which a gain in the file is a loss")
 	cmd.Flags().IntVar(&flags.horizon, "horizon", 1, "the `days` that each row's loss spans, if they overlap from row to row and no column says so")
 	flags.judging, flags.files = addJudgeFlags(cmd), addFileFlags(cmd)

@@ -21,6 +21,7 @@ func addModelFlags(cmd *cobra.Command) *modelFlags {
 	f, defaults := new(modelFlags), engine.DefaultSettings()
 	cmd.Flags().StringSliceVar(&f.models, "model", defaults.Models, "a model's `name`, as \"monitor models\" lists them (repeatable)")
 	cmd.Flags().Float64SliceVar(&f.levels, "level", nil, "a confidence `level` (repeatable; default 0.99 and 0.975)")
+	cmd.Flags().Lookup("level").DefValue = "" // or help would add "(default [])"
 	cmd.Flags().StringVar(&f.side, "side", defaults.Side, "the `side` held: long, short or both")
 	return f
 }

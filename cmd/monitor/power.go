@@ -48,6 +48,7 @@ the true ones understated by a share. The processes are:
 	set.StringVar(&flags.process, "process", "ngarch", "the `name` of the process that generates returns")
 	set.IntVar(&flags.Days, "days", 250, "the `number` of days in each backtest")
 	set.Float64SliceVar(&flags.Levels, "level", nil, "the confidence `level` tested (default 0.99); further ones serve the multilevel test")
+	set.Lookup("level").DefValue = "" // or help would add "(default [])"
 	set.StringVar(&flags.model, "model", "hs:quantile=linear", "the `name` of the wrong model")
 	set.IntVar(&flags.Window, "window", 250, "the `returns` that the wrong model is fitted on")
 	set.Float64Var(&flags.UnderstateES, "understate-es", 0, "in place of a model, keep VaR right and lower ES by this `share`")
