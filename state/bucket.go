@@ -71,15 +71,18 @@ func (b *Bucket) Ensure(ctx context.Context, replicas int) error {
 	return nil
 }
 
-// streamConfig is that of any key-value bucket with no history, but for the batches,
-// which the client's own call cannot ask for.
+// streamConfig is that of any key-value bucket, but for the batches, which the client's
+// own call cannot ask for. It keeps only the history that makes them safe.
 func (b *Bucket) streamConfig(replicas int) jetstream.StreamConfig {
-	return jetstream.StreamConfig{
+	config := jetstream.StreamConfig{
 		Name: b.streamName(), Description: "Tailwatch series state", Subjects: []string{b.subject(">")},
 		Replicas: replicas, Storage: jetstream.FileStorage, MaxMsgsPerSubject: 1, Discard: jetstream.DiscardNew,
 		AllowRollup: true, DenyDelete: true, AllowDirect: true,
-		AllowAtomicPublish: natsconn.GainsByBatches(b.js.Conn().ConnectedServerVersion(), replicas),
 	}
+	if natsconn.GainsByBatches(b.js.Conn().ConnectedServerVersion(), replicas) {
+		config.AllowAtomicPublish, config.MaxMsgsPerSubject = true, 2
+	}
+	return config
 }
 
 // Get reads a key. With ErrDamaged or ErrNewerFormat, it still gives the revision.

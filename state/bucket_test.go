@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/tailwatch/tailwatch/internal/natsconn"
 	"github.com/tailwatch/tailwatch/internal/testkit/brokers"
@@ -120,6 +121,37 @@ func TestEnsureLeavesAnOperatorsBucketAlone(t *testing.T) {
 	check(t, err)
 	if err := New(js, "forgetful").Ensure(t.Context(), 1); !errors.Is(err, natsconn.ErrUnsuitable) {
 		t.Errorf("a bucket with a TTL gave %v", err)
+	}
+}
+
+// A batch must not erase a record before its successor is on the disk.
+func TestOnlyABucketThatKeepsThePreviousRecordGetsBatches(t *testing.T) {
+	bucket, _ := newBucket(t)
+	js := bucket.js
+	stream, err := js.Stream(t.Context(), bucket.streamName())
+	check(t, err)
+	config := stream.CachedInfo().Config
+	if config.MaxMsgsPerSubject != 2 {
+		t.Fatalf("a new bucket has a history of %d", config.MaxMsgsPerSubject)
+	}
+	for _, history := range []int64{2, 1} {
+		config.MaxMsgsPerSubject = history
+		_, err := js.UpdateStream(t.Context(), config)
+		check(t, errors.Join(err, bucket.Ensure(t.Context(), 1)))
+		var writes errgroup.Group
+		for i := range 200 {
+			writes.Go(func() error { return bucket.Put(t.Context(), fmt.Sprint(i), []byte("value")) })
+		}
+		check(t, writes.Wait())
+		batched := 0
+		for i := range 200 {
+			message, err := stream.GetLastMsgForSubject(t.Context(), bucket.subject(fmt.Sprint(i)))
+			check(t, err)
+			batched += len(message.Header.Values("Nats-Batch-Id"))
+		}
+		if (batched > 0) != (history > 1) {
+			t.Errorf("with a history of %d, %d writes were batched", history, batched)
+		}
 	}
 }
 

@@ -57,8 +57,10 @@ func GainsByBatches(serverVersion string, replicas int) bool {
 }
 
 // Suit makes the Writer use batches if the stream, as the server describes it, gains by them.
+// It must keep two messages of a subject: the server may erase those that a batch pushes out
+// before it syncs the batch, and a power failure would then leave neither the old nor the new.
 func (w *Writer) Suit(stream jetstream.StreamConfig) {
-	w.batches.Store(stream.AllowAtomicPublish && GainsByBatches(stream.Metadata["_nats.ver"], stream.Replicas))
+	w.batches.Store(stream.AllowAtomicPublish && stream.MaxMsgsPerSubject != 1 && GainsByBatches(stream.Metadata["_nats.ver"], stream.Replicas))
 }
 
 // Write returns once a message is stored. After an error it may be stored all the same.
