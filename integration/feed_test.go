@@ -12,7 +12,7 @@ import (
 	"github.com/tailwatch/tailwatch/market"
 )
 
-// feedSeries are dealt out to the partitions in turn, two to each.
+// feedSeries are those of most tests, two to a partition.
 var feedSeries = []string{"A", "B", "C", "D", "E", "F", "G", "H", "I", "J", "BRK.B", "日経平均"}
 
 const (
@@ -26,18 +26,21 @@ const (
 type feed struct {
 	t      *testing.T
 	topic  topic
+	series []string       // dealt out to the partitions in turn
 	prices []market.Price // of all days, sent or not
 	day    int
 	sent   []market.Price
 	ends   map[int]int64 // by partition
 }
 
-func newFeed(t *testing.T, seed uint64) *feed {
+func newFeed(t *testing.T, seed uint64, series []string) *feed {
 	t.Helper()
-	return &feed{t: t, topic: createTopic(t, fleetPartitions), prices: synthetic.Feed(feedDays, seed, feedSeries...), ends: map[int]int64{}}
+	return &feed{t: t, topic: createTopic(t, fleetPartitions), series: series, prices: synthetic.Feed(feedDays, seed, series...), ends: map[int]int64{}}
 }
 
-func partitionOf(series string) int { return slices.Index(feedSeries, series) % fleetPartitions }
+func (f *feed) partitionOf(series string) int {
+	return slices.Index(f.series, series) % fleetPartitions
+}
 
 // send returns once Kafka has the prices of some more days.
 func (f *feed) send(days int) {
@@ -51,10 +54,10 @@ func (f *feed) next(days int) (prices []market.Price) {
 		f.t.Fatalf("the feed has run out after %d days", f.day)
 	}
 	for range days {
-		for i := range feedSeries {
-			prices = append(prices, f.prices[f.day*len(feedSeries)+i])
+		for i := range f.series {
+			prices = append(prices, f.prices[f.day*len(f.series)+i])
 			if f.day >= correctBack && (f.day+8*i)%correctEvery == 0 {
-				corrected := f.prices[(f.day-correctBack)*len(feedSeries)+i]
+				corrected := f.prices[(f.day-correctBack)*len(f.series)+i]
 				corrected.Close = new(*corrected.Close * 0.95)
 				prices = append(prices, corrected)
 			}
@@ -68,7 +71,7 @@ func (f *feed) produce(prices []market.Price, encode func(market.Price) []byte) 
 	f.t.Helper()
 	records := make([]*kgo.Record, len(prices))
 	for i, price := range prices {
-		partition := partitionOf(price.Series)
+		partition := f.partitionOf(price.Series)
 		records[i] = &kgo.Record{Partition: int32(partition), Key: []byte(price.Series), Value: encode(price)}
 		f.ends[partition]++
 	}

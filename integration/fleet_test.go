@@ -46,10 +46,16 @@ type fleet struct {
 // newFleet has no members yet, and so much storage on each NATS node.
 func newFleet(t *testing.T, binary process.Monitor, storage int) *fleet {
 	t.Helper()
+	return assemble(t, binary, natscluster.New(t, storage), fleetConfig, feedSeries)
+}
+
+// assemble takes a configuration with a place for the topic's name.
+func assemble(t *testing.T, binary process.Monitor, nats *natscluster.Cluster, config string, series []string) *fleet {
+	t.Helper()
 	seed := rand.Uint64()
 	t.Logf("seed %d", seed)
-	f := &fleet{t: t, binary: binary, nats: natscluster.New(t, storage), random: rand.New(rand.NewPCG(seed, 0)), feed: newFeed(t, seed)}
-	f.config = writeFile(t, "tailwatch.yaml", fmt.Sprintf(fleetConfig, f.topic.name))
+	f := &fleet{t: t, binary: binary, nats: nats, random: rand.New(rand.NewPCG(seed, 0)), feed: newFeed(t, seed, series)}
+	f.config = writeFile(t, "tailwatch.yaml", fmt.Sprintf(config, f.topic.name))
 	return f
 }
 

@@ -70,7 +70,7 @@ func (f *fleet) freezeOwner(atLeast time.Duration) time.Duration {
 	owner, since, stranded := f.catchOwner()
 	f.send(5)
 	f.awaitDrained()
-	for _, series := range feedSeries {
+	for _, series := range f.series {
 		f.await(func() error { return f.hasForgotten(series) })
 	}
 	time.Sleep(atLeast - time.Since(since))
@@ -94,7 +94,7 @@ func (f *fleet) catchOwner() (owner *process.Server, since time.Time, stranded i
 		must(f.t, owner.Freeze())
 		left := f.stranded(shares[owner])
 		// Once Kafka has missed the owner, the outbox may be its successor's.
-		if slices.Max(slices.Collect(maps.Values(left))) >= 10 && f.hasMembers(fleetSize) == nil {
+		if slices.Max(slices.Collect(maps.Values(left))) >= 10 && f.hasMembers(len(f.members)) == nil {
 			return owner, since, sum(left)
 		}
 		must(f.t, owner.Thaw())

@@ -22,7 +22,7 @@ func (f *fleet) requireExactlyOnce() {
 	if diff := log.Diff(replay(f.t, f.config, f.sent)); diff != "" {
 		f.t.Errorf("the stream differs from replay: %s", diff)
 	}
-	for _, series := range feedSeries {
+	for _, series := range f.series {
 		// Two idle logs would be equal too.
 		if forecasts := len(eventlog.Of[*events.Forecast](f.t, log, series)); forecasts < f.day-50 {
 			f.t.Errorf("%s has %d forecasts after %d days", series, forecasts, f.day)
@@ -70,8 +70,8 @@ func (f *fleet) stranded(partitions []int) map[string]int64 {
 	heads := store.New(state.New(f.nats.JetStream, bucket))
 	stream := alerts.NewStream(f.nats.JetStream, eventStream, "risk")
 	stranded := map[string]int64{}
-	for _, series := range feedSeries {
-		if !slices.Contains(partitions, partitionOf(series)) {
+	for _, series := range f.series {
+		if !slices.Contains(partitions, f.partitionOf(series)) {
 			continue
 		}
 		f.await(func() error {

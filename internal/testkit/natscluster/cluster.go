@@ -1,5 +1,5 @@
-// Package natscluster runs a three-node JetStream cluster on loopback for
-// integration tests. Each node is a process that can be killed.
+// Package natscluster runs a three-node JetStream cluster, or a lone server, on loopback
+// for integration tests. Each node is a process that can be killed.
 package natscluster
 
 import (
@@ -20,7 +20,7 @@ import (
 	"github.com/tailwatch/tailwatch/internal/testkit/process"
 )
 
-// Size is the number of nodes.
+// Size is the number of nodes that New starts.
 const Size = 3
 
 // Ample is more storage than a test fills.
@@ -31,7 +31,7 @@ const askTimeout = time.Second
 
 // Cluster belongs to one test, which its methods fail on any error.
 type Cluster struct {
-	Nodes [Size]*Node
+	Nodes []*Node
 	// JetStream is the test's own connection, which outlives any node.
 	JetStream jetstream.JetStream
 
@@ -54,14 +54,27 @@ type Node struct {
 // logs shown if it failed.
 func New(t testing.TB, storage int) *Cluster {
 	t.Helper()
-	c := &Cluster{t: t}
+	return start(t, Size, storage)
+}
+
+// NewLone starts one server that is in no cluster.
+func NewLone(t testing.TB) *Cluster {
+	t.Helper()
+	return start(t, 1, Ample)
+}
+
+func start(t testing.TB, size, storage int) *Cluster {
+	t.Helper()
+	c := &Cluster{t: t, Nodes: make([]*Node, size)}
 	var routes []string
 	for i := range c.Nodes {
 		c.Nodes[i] = &Node{Name: "nats-" + strconv.Itoa(i), Storage: storage, t: t, dir: t.TempDir(), client: freeAddr(t), route: freeAddr(t)}
 		routes = append(routes, strconv.Quote("nats://"+c.Nodes[i].route))
 	}
 	for _, n := range c.Nodes {
-		n.routes = strings.Join(routes, ", ")
+		if size > 1 {
+			n.routes = strings.Join(routes, ", ")
+		}
 		n.Start()
 	}
 	var err error
@@ -76,7 +89,7 @@ func New(t testing.TB, storage int) *Cluster {
 func (n *Node) Start() {
 	n.t.Helper()
 	config := filepath.Join(n.dir, "nats.conf")
-	must(n.t, os.WriteFile(config, fmt.Appendf(nil, nodeConfig, n.Name, n.client, n.dir, n.Storage, n.route, n.routes), 0o600))
+	must(n.t, os.WriteFile(config, n.config(), 0o600))
 	cmd, err := nodeCommand(config)
 	must(n.t, err)
 	p, err := process.Start(cmd)
@@ -102,7 +115,7 @@ func (c *Cluster) URL() string {
 // EnsureStream creates or updates a stream, with a replica on every node.
 func (c *Cluster) EnsureStream(config jetstream.StreamConfig) {
 	c.t.Helper()
-	config.Replicas = Size
+	config.Replicas = len(c.Nodes)
 	c.ask(func(ctx context.Context) error {
 		_, err := c.JetStream.CreateOrUpdateStream(ctx, config)
 		return err
@@ -119,6 +132,9 @@ func (c *Cluster) AwaitStream(name string) (info *jetstream.StreamInfo) {
 			return err
 		}
 		info = stream.CachedInfo()
+		if len(c.Nodes) == 1 {
+			return nil
+		}
 		behind := func(peer *jetstream.PeerInfo) bool { return !peer.Current || peer.Offline || peer.Lag > 0 }
 		if group := info.Cluster; group == nil || group.Leader == "" || len(group.Replicas) != Size-1 || slices.ContainsFunc(group.Replicas, behind) {
 			return fmt.Errorf("stream %s is not yet whole on %d nodes", name, Size)
@@ -132,7 +148,7 @@ func (c *Cluster) AwaitStream(name string) (info *jetstream.StreamInfo) {
 func (c *Cluster) Leader(stream string) *Node {
 	c.t.Helper()
 	leader := c.AwaitStream(stream).Cluster.Leader
-	return c.Nodes[slices.IndexFunc(c.Nodes[:], func(n *Node) bool { return n.Name == leader })]
+	return c.Nodes[slices.IndexFunc(c.Nodes, func(n *Node) bool { return n.Name == leader })]
 }
 
 // ask repeats a request until it succeeds.

@@ -19,6 +19,20 @@ jetstream: {store_dir: %q, max_file_store: %d}
 cluster: {name: test, listen: %q, routes: [%s], pool_size: -1, compression: off}
 `
 
+// loneConfig syncs them, since a server then commits a batch in another way.
+const loneConfig = `
+server_name: %q
+listen: %q
+jetstream: {store_dir: %q, max_file_store: %d, sync_interval: always}
+`
+
+func (n *Node) config() []byte {
+	if n.routes == "" {
+		return fmt.Appendf(nil, loneConfig, n.Name, n.client, n.dir, n.Storage)
+	}
+	return fmt.Appendf(nil, nodeConfig, n.Name, n.client, n.dir, n.Storage, n.route, n.routes)
+}
+
 // ServeIfNode turns the test binary into a NATS server, and never returns, if a
 // Cluster started it as one. That spares a build. Call it first in TestMain.
 func ServeIfNode() {
