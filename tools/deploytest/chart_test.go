@@ -5,6 +5,7 @@ import (
 	"os/exec"
 	"regexp"
 	"slices"
+	"strings"
 	"testing"
 
 	monitoringv1 "github.com/prometheus-operator/prometheus-operator/pkg/apis/monitoring/v1"
@@ -37,6 +38,12 @@ func TestTheSchemaRefusesWhatCouldNotRunOrWouldLeak(t *testing.T) {
 		`config: {nats: {password: secret}}`:                  "/config/nats/password",
 		`config: {kafka: {sasl: {password: secret}}}`:         "/config/kafka/sasl/password",
 		`config: {http: {token: secret}}`:                     "/config/http/token",
+		`config: {nats: {Token: secret}}`:                     "/config/nats/Token",
+		`config: {NATS: {token: secret}}`:                     "NATS",
+		`config: {kafka: {SASL: {password: secret}}}`:         "/config/kafka/SASL",
+		`config: {kafka: {sasl: {Password: secret}}}`:         "/config/kafka/sasl/Password",
+		`config: {http: {TOKEN: secret}}`:                     "/config/http/TOKEN",
+		`config: {default: {window: 500}}`:                    "default",
 		`config: {http: {listen: "127.0.0.1:8080"}}`:          "/config/http/listen",
 		`resources: {limits: {memory: 1g}}`:                   "/resources/limits/memory",
 		`podDisruptionBudget: {maxUnavailable: 0}`:            "/podDisruptionBudget/maxUnavailable",
@@ -46,6 +53,9 @@ func TestTheSchemaRefusesWhatCouldNotRunOrWouldLeak(t *testing.T) {
 	} {
 		_, err := output(exec.Command(helm, helmArgs(t, []string{"template"}, minimal, values)...))
 		requireContains(t, fmt.Sprint(values, " gave: ", err), "specifications of the schema", where+"'")
+		if strings.Contains(fmt.Sprint(err), "me:secret") {
+			t.Errorf("the refusal shows the password: %v", err)
+		}
 	}
 }
 
