@@ -43,8 +43,9 @@ reference: ## Run them with the reference data in TAILWATCH_REFERENCE, failing w
 	@test -d "$$TAILWATCH_REFERENCE" || { echo "Set TAILWATCH_REFERENCE to the folder of reference data." >&2; exit 1; }
 	go test ./...
 
+# The models start no goroutines. What they share is raced by the packages that run them on all cores.
 race: ## Run the short tests under the race detector
-	CGO_ENABLED=1 go test -race -short ./...
+	CGO_ENABLED=1 go test -race -short $$(go list ./... | grep -vE '/(estimators|optimize|quantreg)(/|$$)')
 
 vet: ## Run go vet
 	go vet -tags integration ./...

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"hash/crc32"
 	"math"
-	"slices"
 
 	"github.com/tailwatch/tailwatch/estimators/internal/model"
 )
@@ -23,7 +22,9 @@ var errDamagedState = errors.New("the saved state of the models is damaged")
 // AppendState appends to b what [Panel.Restore] needs besides the returns.
 func (p *Panel) AppendState(b []byte) []byte {
 	start := len(b)
-	b = slices.Grow(b, p.stateSize)
+	if cap(b)-start < p.stateSize { // slices.Grow allocates twice in some builds
+		b = append(make([]byte, 0, start+p.stateSize), b...)
+	}
 	p.codec = model.Saver(binary.LittleEndian.AppendUint32(append(b, stateVersion), p.fingerprint))
 	p.state()
 	b, p.codec = p.codec.Bytes(), model.Codec{}
