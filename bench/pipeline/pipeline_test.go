@@ -41,6 +41,7 @@ func BenchmarkPipeline(b *testing.B) {
 	defer func() { fmt.Print("\n", t.String(), "\n") }()
 
 	b.Run("close", func(b *testing.B) { averageDay(newRig(b, binary, ""), &t) })
+	b.Run("unbatched", func(b *testing.B) { unbatchedDay(newRig(b, binary, ""), &t) })
 	b.Run("refit", func(b *testing.B) { heavyDay(newRig(b, binary, ""), &t, "all refit", 60, courseDay.refits) })
 	b.Run("backtest", func(b *testing.B) { heavyDay(newRig(b, binary, ""), &t, "all backtest", 0, courseDay.backtests) })
 	b.Run("backfill", func(b *testing.B) { backfill(newRig(b, binary, ""), &t) })
@@ -96,6 +97,33 @@ func averageDay(r *rig, t *table) {
 	t.row("Resident memory for each series", resident/size/1000, "KB", 0)
 	t.row("State written for each price", kilobytes(usual.writes)/size, "KB", 8)
 	t.row("Events for each price", kilobytes(usual.events)/size, "KB", 0)
+}
+
+// unbatchedDay is an average close with each write made by itself, as on a cluster or an older server.
+func unbatchedDay(r *rig, t *table) {
+	bk := newBook(10_000, courses(r.B, r.config, warm), staggered)
+	r.startNATS(func(to *store.Store) { bk.seed(r.B, to, 4, false) })
+	r.startMonitor() // creates the stream
+	r.stopMonitor()
+	for _, stream := range []string{eventStream, stateStream} {
+		settings := r.info(stream).Config
+		settings.AllowAtomicPublish = false
+		_, err := r.js.UpdateStream(r.Context(), settings)
+		must(r.B, err)
+	}
+	r.startMonitor()
+	r.closeDay(bk)
+	usual := r.median(bk, 3)
+	r.stopMonitor()
+	if r.info(eventStream).Config.AllowAtomicPublish || r.info(stateStream).Config.AllowAtomicPublish {
+		r.Fatal("the monitor allowed batches again")
+	}
+	relayed := r.relayDay(usual, false)
+
+	t.row("A close of 10,000 series with no atomic batches", usual.took.Seconds(), "s", 5)
+	t.row("  the same bytes with no engine", relayed.Seconds(), "s", 0)
+	t.row("  ratio", usual.took.Seconds()/relayed.Seconds(), "x", 2)
+	t.row("  the monitor's processor time", usual.cpu.Seconds(), "s", 0)
 }
 
 // delays sends prices one at a time, and returns how soon a subscriber had each one's first event, sorted.
