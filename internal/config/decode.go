@@ -153,7 +153,7 @@ func (d *decoder) unknownKey(key *yaml.Node, known map[string]reflect.Value, pre
 			d.at(key), strings.TrimSuffix(prefix, "."), strings.Join(slices.Sorted(maps.Keys(known)), ", "))
 	}
 	// A key that is spelt right is in the wrong section.
-	for _, elsewhere := range slices.Sorted(maps.Keys(leaves(reflect.ValueOf(Default()).Elem(), ""))) {
+	for _, elsewhere := range allKeys() {
 		if strings.HasSuffix("."+elsewhere, "."+key.Value) {
 			nearest = elsewhere
 		}
@@ -194,6 +194,11 @@ func leaves(section reflect.Value, prefix string) map[string]reflect.Value {
 		}
 	}
 	return all
+}
+
+// allKeys returns the dotted keys of all single values outside the rules, sorted.
+func allKeys() []string {
+	return slices.Sorted(maps.Keys(leaves(reflect.ValueOf(Default()).Elem(), "")))
 }
 
 func resolved(node *yaml.Node) *yaml.Node {

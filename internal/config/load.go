@@ -4,10 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"os"
 	"reflect"
-	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -65,7 +63,7 @@ func readFile(path string) ([]byte, error) {
 // TAILWATCH_KAFKA_SESSION_TIMEOUT. An empty variable counts as unset.
 func Variables(getenv func(string) string, prefix string) []Override {
 	var overrides []Override
-	for _, key := range slices.Sorted(maps.Keys(leaves(reflect.ValueOf(Default()).Elem(), ""))) {
+	for _, key := range allKeys() {
 		name := variablePrefix + strings.ToUpper(strings.ReplaceAll(key, ".", "_"))
 		if value := getenv(name); value != "" && strings.HasPrefix(key, prefix) {
 			overrides = append(overrides, Override{name, key, value})

@@ -34,7 +34,7 @@ func holdsSecrets(section map[string]reflect.Value) bool {
 // as what follows a comma in a password.
 func resemblesKey(text string) bool {
 	const slips = 2
-	for key := range leaves(reflect.ValueOf(Default()).Elem(), "") {
+	for _, key := range allKeys() {
 		for part := range strings.SplitSeq(key, ".") {
 			if levenshtein.ComputeDistance(text, part) <= slips {
 				return true

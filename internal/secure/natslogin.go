@@ -12,7 +12,7 @@ import (
 // login checks the files that it will read. The client's callbacks for a token and a
 // password cannot fail, so a file that goes missing later sends none, and refusal says why.
 func (c *natsClient) login() (options []nats.Option, err error) {
-	if c.Token != "" || c.TokenFile != "" {
+	if c.token.given() {
 		options = append(options, nats.TokenHandler(func() string {
 			token, _ := c.token.read()
 			return token
@@ -81,7 +81,7 @@ func (c *natsClient) refusal() error {
 		return err
 	case c.User != "":
 		return mismatchf("it refused the user name or password: check nats.user and %s", c.password.source())
-	case c.Token != "" || c.TokenFile != "":
+	case c.token.given():
 		return mismatchf("it refused the token: check %s", c.token.source())
 	case c.Credentials != "":
 		return Mismatch("it refused the credentials: check that nats.credentials is in date, and of an account that the server knows")

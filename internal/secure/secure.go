@@ -49,6 +49,8 @@ type secret struct {
 	path  string
 }
 
+func (s secret) given() bool { return s.value != "" || s.path != "" }
+
 // source is the key that gave the secret.
 func (s secret) source() string {
 	if s.path != "" {
