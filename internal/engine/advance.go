@@ -128,7 +128,7 @@ func (t *tally) note(d day, input Input) {
 		t.Ledger = ledger{} // its amounts were per unit
 	}
 	if t.Implied = nil; q.Close == nil && input == Prices {
-		t.Implied = closeAfter(previous, nil, d.Return)
+		t.Implied = impliedClose(previous, d.Return)
 	}
 	t.Date, t.Close, t.Return, t.Exposure = q.Date, q.Close, d.Return, cmp.Or(q.Exposure, t.Exposure)
 	t.Held |= sideHeld(q.Exposure)

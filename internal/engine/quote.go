@@ -52,11 +52,11 @@ func (p plan) returnOf(q quote, previousClose *float64) *float64 {
 	return new(math.Log(value) + math.Log(split) - math.Log(*previousClose)) // the ratio is out of range
 }
 
-// closeAfter gives the close from which the next return is computed. A day that
-// has only a log return implies one, so that the move after it is not lost.
-func closeAfter(previous, given, ret *float64) *float64 {
-	if given != nil || previous == nil || ret == nil {
-		return given
+// impliedClose stands in for the close of a day that has only a log return, so
+// that the move after it is not lost.
+func impliedClose(previous, ret *float64) *float64 {
+	if previous == nil || ret == nil {
+		return nil
 	}
 	if implied := *previous * math.Exp(*ret); implied > 0 {
 		return finite(implied)

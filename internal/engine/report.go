@@ -14,12 +14,16 @@ func (s *Series) report(before tally, standing []figures, today day) ([]Finding,
 	reviews, err := s.reviews(today, standing)
 	findings = append(append(findings, s.deskChanges()...), reviews...)
 	for _, fit := range today.Fits {
-		findings = append(findings, Finding{today.Quote.Date, &events.Refit{
-			Model: s.plan.ownModels()[fit.Model], Side: fit.Side, Level: fit.Level, Converged: fit.Converged,
-			Parameters: fit.Parameters, Observations: fit.Observations, Reason: fit.Reason,
-		}})
+		findings = append(findings, Finding{today.Quote.Date, fit.event(s.plan.ownModels())})
 	}
 	return append(findings, s.outlook()...), err
+}
+
+func (f fit) event(models []string) *events.Refit {
+	return &events.Refit{
+		Model: models[f.Model], Side: f.Side, Level: f.Level, Converged: f.Converged,
+		Parameters: f.Parameters, Observations: f.Observations, Reason: f.Reason,
+	}
 }
 
 // outlook gives what stands now, and any crossing of the limit.

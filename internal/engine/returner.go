@@ -39,6 +39,6 @@ func (r *Returner) Next(messages ...market.Price) (ret *float64, flaw *events.Qu
 	if stands == nil {
 		return nil, flaw
 	}
-	r.previous = cmp.Or(today.Quote.Close, closeAfter(r.previous, nil, today.Return))
+	r.previous = cmp.Or(today.Quote.Close, impliedClose(r.previous, today.Return))
 	return today.Return, nil
 }

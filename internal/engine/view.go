@@ -45,7 +45,7 @@ func (s *Series) summary() Summary {
 	}
 	charged := s.primarySlot(t, CapitalLevel)
 	slot, score := s.slots()[charged], &t.Scores[charged]
-	summary.Model, summary.Side, summary.Exceptions, summary.Charge = slot.model, slot.side, score.exceptions(), s.charge()
+	summary.Model, summary.Side, summary.Exceptions, summary.Charge = slot.model, slot.side, score.exceptions(), s.priced().Charge
 	summary.Zone, summary.Currency = capital.TrafficLight(summary.Exceptions), s.settings.Currency
 	summary.Violated = slices.Contains(score.Exceptions, score.Judged) || slices.Contains(score.Actual, score.Judged)
 	if forecasts := s.panel.Forecasts(); slot.model != Reported && charged < len(forecasts) {
@@ -56,9 +56,7 @@ func (s *Series) summary() Summary {
 	return summary
 }
 
-// charge is that of a series that is charged, or nil if it has no exposure.
-func (s *Series) charge() *float64 { return s.priced().Charge }
-
+// priced is capital with only the amounts. It too needs a series that is charged.
 func (s *Series) priced() *events.Capital {
 	t := &s.head.Tally
 	event := &events.Capital{
@@ -170,10 +168,7 @@ func (s *Series) recount(d day, standing []figures, slots []slot) HistoryDay {
 	}
 	for _, fit := range d.Fits {
 		if own := s.plan.ownModels(); fit.Model >= 0 && fit.Model < len(own) {
-			record.Refits = append(record.Refits, events.Refit{
-				Model: own[fit.Model], Side: fit.Side, Level: fit.Level, Converged: fit.Converged, Parameters: fit.Parameters,
-				Observations: fit.Observations, Reason: fit.Reason,
-			})
+			record.Refits = append(record.Refits, *fit.event(own))
 		}
 	}
 	return record
