@@ -4,34 +4,27 @@ import "math"
 
 func (r *run) firstFailure() Result {
 	p := r.p
-	return r.withChiSquare(1, r.onHits(1, func(hits []int) float64 { return rateRatio(1, hits[0]+1, p) }))
-}
-
-func (*run) withChiSquare(degrees int, result Result) Result {
-	if result.Statistic == nil {
-		return result
-	}
-	return result.besides(degrees)
+	return r.onHits(1, func(hits []int) float64 { return rateRatio(1, hits[0]+1, p) }).besides(1)
 }
 
 // betweenFailures is Haas's mixed test: Kupiec's ratio for the count, plus that
 // for the wait before each violation.
 func (r *run) betweenFailures() Result {
 	n, p := r.n, r.p
-	return r.withChiSquare(len(r.hits)+1, r.onHits(1, func(hits []int) float64 {
+	return r.onHits(1, func(hits []int) float64 {
 		sum, previous := rateRatio(len(hits), n, p), -1
 		for _, day := range hits {
 			sum, previous = sum+rateRatio(1, day-previous, p), day
 		}
 		return sum
-	}))
+	}).besides(len(r.hits) + 1)
 }
 
 // gmm is Candelon, Colletaz, Hurlin and Tokpavi's test: polynomials that are
 // orthonormal under the geometric distribution have mean zero over the spells.
 func (r *run) gmm(moments int) Result {
 	p, root := r.p, math.Sqrt(1-r.p)
-	return r.withChiSquare(moments, r.onHits(2, func(hits []int) (statistic float64) {
+	return r.onHits(2, func(hits []int) (statistic float64) {
 		var sums [5]float64
 		for i := 1; i < len(hits); i++ {
 			d, before, m := float64(hits[i]-hits[i-1]), 0.0, 1.0
@@ -45,13 +38,13 @@ func (r *run) gmm(moments int) Result {
 			statistic += sum * sum / float64(len(hits)-1)
 		}
 		return statistic
-	}))
+	}).besides(moments)
 }
 
 // weibull is Christoffersen and Pelletier's test that spells have no memory.
 func (r *run) weibull() Result {
 	n := r.n
-	return r.withChiSquare(1, r.onHits(2, func(hits []int) float64 { return weibullRatio(hits, n) }))
+	return r.onHits(2, func(hits []int) float64 { return weibullRatio(hits, n) }).besides(1)
 }
 
 // maxShape bounds a likelihood that has no maximum when the complete spells are

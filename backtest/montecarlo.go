@@ -63,8 +63,11 @@ func asymptotic(statistic float64, degrees int) Result {
 	return Result{Statistic: &statistic, PValue: chiSquareSurvival(statistic, degrees), Method: "asymptotic"}
 }
 
+// besides adds the chi-square p-value to a result that has a statistic.
 func (r Result) besides(degrees int) Result {
-	r.AsymptoticPValue = chiSquareSurvival(*r.Statistic, degrees)
+	if r.Statistic != nil {
+		r.AsymptoticPValue = chiSquareSurvival(*r.Statistic, degrees)
+	}
 	return r
 }
 
