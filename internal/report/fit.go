@@ -53,10 +53,11 @@ func (s fittedSeries) Volatility() chart.Chart {
 	if s.Dates != nil {
 		c.X, c.XAxis.Dated = chart.Days(s.Dates), true
 	}
-	first := slices.IndexFunc(s.Fits, func(fit fitting.Fit) bool { return fit.Volatility != nil })
-	fit := s.own("riskmetrics", market.Long)
-	if first >= 0 {
+	var fit fitting.Fit
+	if first := slices.IndexFunc(s.Fits, func(fit fitting.Fit) bool { return fit.Volatility != nil }); first >= 0 {
 		fit = s.Fits[first]
+	} else {
+		fit = s.own("riskmetrics", market.Long)
 	}
 	above := slices.Repeat([]float64{math.NaN()}, len(s.Returns)-len(fit.Volatility))
 	below := slices.Clone(above)

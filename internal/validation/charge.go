@@ -104,10 +104,14 @@ func (t *Track) AddDeskDay(trial engine.Trial) {
 func (t *Track) desk() *Desk {
 	desk := &Desk{Observations: len(t.Desk), Attribution: t.attribution}
 	for _, day := range t.Desk {
-		for count, counts := range map[*int]bool{&desk.Hypothetical: day.hypothetical, &desk.Actual: day.actual, &desk.Missing: day.missing} {
-			if counts {
-				*count++
-			}
+		if day.hypothetical {
+			desk.Hypothetical++
+		}
+		if day.actual {
+			desk.Actual++
+		}
+		if day.missing {
+			desk.Missing++
 		}
 	}
 	return desk
