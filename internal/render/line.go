@@ -85,8 +85,7 @@ func restatement(r *events.Restatement) string {
 }
 
 func violation(v *events.Violation) string {
-	write := figures(v.Input)
-	text := fmt.Sprintf("loss %6s > %s VaR %6s", write(v.Loss), Level(v.Level), write(v.VaR))
+	text := fmt.Sprintf("loss %6s > %s VaR %6s", Figure(v.Input, v.Loss), Level(v.Level), Figure(v.Input, v.VaR))
 	if v.Desk != nil && v.Desk.Actual && !v.Desk.Hypothetical {
 		text += "  by actual P&L"
 	} else if v.Desk == nil && v.LossAmount != nil {
@@ -154,8 +153,7 @@ func forecast(f *events.Forecast) string {
 			first = other
 		}
 	}
-	write := figures(f.Input)
-	text := about(first.Model, first.Side) + fmt.Sprintf("%s VaR %6s, ES %6s", Level(first.Level), write(first.VaR), write(first.ES))
+	text := about(first.Model, first.Side) + fmt.Sprintf("%s VaR %6s, ES %6s", Level(first.Level), Figure(f.Input, first.VaR), Figure(f.Input, first.ES))
 	if first.Fallback {
 		text += " (fallback)"
 	}
@@ -163,7 +161,7 @@ func forecast(f *events.Forecast) string {
 		text += "  close " + strconv.FormatFloat(*f.Close, 'g', 10, 64)
 	}
 	if f.Return != nil {
-		text += "  return " + write(f.Return)
+		text += "  return " + Figure(f.Input, f.Return)
 	}
 	if more := len(f.Forecasts) - 1; more > 0 {
 		text += "  and " + Count(more, "more forecast")
@@ -187,18 +185,14 @@ func about(model string, side market.Side) string {
 
 // Figure writes log returns as percentages, P&L as money, and what is in a unit
 // of the user's own as it is.
-func Figure(input string, value *float64) string { return figures(input)(value) }
-
-func figures(input string) func(*float64) string {
-	return func(value *float64) string {
-		switch {
-		case input == "prices" || input == "yields":
-			return percentage(value)
-		case value == nil || input == "pnl" || math.Abs(*value) >= 100:
-			return amount(value, "")
-		}
-		return strconv.FormatFloat(*value, 'g', 4, 64)
+func Figure(input string, value *float64) string {
+	switch {
+	case input == "prices" || input == "yields":
+		return percentage(value)
+	case value == nil || input == "pnl" || math.Abs(*value) >= 100:
+		return amount(value, "")
 	}
+	return strconv.FormatFloat(*value, 'g', 4, 64)
 }
 
 func percentage(fraction *float64) string {

@@ -30,7 +30,7 @@ func Count(n int, thing string) string {
 	if n != 1 {
 		thing += "s"
 	}
-	return withThousands(strconv.Itoa(n)) + " " + thing
+	return Whole(n) + " " + thing
 }
 
 // Money writes an amount with thousands marks: in whole units from 1,000 on,

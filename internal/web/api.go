@@ -25,11 +25,11 @@ func api(answer func(*request) (any, error)) http.Handler {
 		if err == nil {
 			text, err = json.Marshal(body)
 		}
-		w.Header().Set("Content-Type", "application/json")
 		if err != nil {
-			text, _ = json.Marshal(map[string]string{"error": err.Error()}) // strings cannot fail
-			w.WriteHeader(statusOf(err))
+			refuse(w, r, statusOf(err), err.Error())
+			return
 		}
+		w.Header().Set("Content-Type", "application/json")
 		_, _ = w.Write(append(text, '\n'))
 	})
 }

@@ -66,7 +66,7 @@ func offeredToken(r *http.Request) string {
 	return ""
 }
 
-// refuse words an error of the API as its others are.
+// refuse answers with an error: as JSON for the API, and otherwise as text.
 func refuse(w http.ResponseWriter, r *http.Request, status int, reason string) {
 	if !strings.HasPrefix(r.URL.Path, "/api/") {
 		http.Error(w, reason, status)
