@@ -59,9 +59,7 @@ func TestAStoppedSeriesOutranksTheRest(t *testing.T) {
 	const yaml = quick + "\nmetrics: {max_series: 1}"
 	r := newRig(t, 1)
 	feed := synthetic.Feed(31, 1, "A", "B")
-	m := r.start(yaml)
-	r.send(0, feed[:60]...)
-	r.drained()
+	m := r.startAndDrain(yaml, feed[:60]...)
 	m.stop()
 
 	r.spoil("h.B", flipABit)

@@ -19,13 +19,6 @@ func corrected(price market.Price) market.Price {
 	return price
 }
 
-func (r *rig) client(options ...kgo.Opt) *kgo.Client {
-	client, err := kgo.NewClient(append(options, kgo.SeedBrokers(r.kafka.Addr()), kgo.DefaultProduceTopic("prices"))...)
-	r.check(err)
-	r.t.Cleanup(client.Close)
-	return client
-}
-
 func (r *rig) sendWith(client *kgo.Client, prices ...market.Price) {
 	r.t.Helper()
 	r.check(client.ProduceSync(r.t.Context(), records(0, prices)...).FirstErr())
@@ -116,9 +109,7 @@ func TestOffsetsResetToTheBeginningPublishNothingTwice(t *testing.T) {
 	prices := synthetic.Prices("A", 60, 1)
 	// Read again in earnest, the first version of day 30 would undo its correction.
 	feed := slices.Insert(prices, 40, corrected(prices[30]))
-	m := r.start(quick)
-	r.send(0, feed[:50]...)
-	r.drained()
+	m := r.startAndDrain(quick, feed[:50]...)
 	m.stop()
 
 	r.resetOffsets(0, 0)
@@ -133,9 +124,7 @@ func TestTheNewPricesOfATopicMadeAgainAreNoReplay(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t, 1)
 			prices := synthetic.Prices("A", 60, 1)
-			m := r.start(quick)
-			r.send(0, prices[:30]...)
-			r.drained()
+			m := r.startAndDrain(quick, prices[:30]...)
 			if restart {
 				m.stop()
 			}
@@ -155,9 +144,7 @@ func TestTheNewPricesOfATopicMadeAgainAreNoReplay(t *testing.T) {
 func TestOffsetsLostToRetentionAreReported(t *testing.T) {
 	r := newRig(t, 1)
 	prices := synthetic.Prices("A", 60, 1)
-	m := r.start(quick)
-	r.send(0, prices[:30]...)
-	r.drained()
+	m := r.startAndDrain(quick, prices[:30]...)
 	m.stop()
 
 	r.send(0, prices[30:]...)
@@ -175,9 +162,7 @@ func TestOneSeriesTooManyIsRejected(t *testing.T) {
 	const yaml = quick + "\nlimits: {max_series: 2}"
 	r := newRig(t, 1)
 	prices := synthetic.Feed(30, 1, "A", "B", "C")
-	m := r.start(yaml)
-	r.send(0, prices[:45]...)
-	r.drained()
+	m := r.startAndDrain(yaml, prices[:45]...)
 	m.stop()
 
 	m = r.start(yaml) // the count survives a restart

@@ -17,9 +17,7 @@ func TestALostBucketStopsTheMonitorAndSaysWhatToDo(t *testing.T) {
 	r := newRig(t, 1)
 	prices := synthetic.Prices("A", 60, 1)
 	feed := slices.Insert(prices, 35, corrected(prices[30]))
-	m := r.start(quick)
-	r.send(0, feed[:40]...)
-	r.drained()
+	m := r.startAndDrain(quick, feed[:40]...)
 
 	r.loseBucket()
 	for _, m := range []*monitor{m, nil} {

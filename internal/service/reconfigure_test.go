@@ -67,9 +67,7 @@ func TestOldAndNewConfigurationsSideBySide(t *testing.T) {
 
 func TestANewConfigurationRebuildsWithoutAPriceAndCanBeRolledBack(t *testing.T) {
 	r := newRig(t, 1)
-	m := r.start(quick)
-	r.send(0, synthetic.Feed(200, 1, "A", "B")...)
-	r.drained()
+	m := r.startAndDrain(quick, synthetic.Feed(200, 1, "A", "B")...)
 	for i, yaml := range []string{rebuilt, quick} {
 		m.stop()
 		m = r.start(yaml)

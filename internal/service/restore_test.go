@@ -18,9 +18,7 @@ func TestARestoreMissesNoPriceSinceTheExport(t *testing.T) {
 			for i := 30; i < 40; i++ {
 				feed[i].Backfill = true
 			}
-			m := r.start(quick)
-			r.send(0, feed[:30]...)
-			r.drained()
+			m := r.startAndDrain(quick, feed[:30]...)
 			backup := r.export()
 			r.send(partition, feed[30:40]...)
 			r.drained()
@@ -50,9 +48,7 @@ func (i interrupted) Seek(offset int64, whence int) (int64, error) {
 func TestAMonitorThatStartsDuringAnImportIsNoticed(t *testing.T) {
 	r := newRig(t, 1)
 	feed := synthetic.Feed(60, 1, "A", "B")
-	m := r.start(quick)
-	r.send(0, feed[:60]...)
-	r.drained()
+	m := r.startAndDrain(quick, feed[:60]...)
 	backup := r.export("A")
 	r.send(0, feed[60:80]...)
 	r.drained()

@@ -58,12 +58,15 @@ func newBrokers(t *testing.T, partitions int) *rig {
 }
 
 func (r *rig) connectKafka() {
-	var err error
-	r.producer, err = kgo.NewClient(kgo.SeedBrokers(r.kafka.Addr()), kgo.DefaultProduceTopic("prices"),
-		kgo.RecordPartitioner(kgo.ManualPartitioner()), kgo.MetadataMinAge(10*time.Millisecond))
-	r.check(err)
-	r.t.Cleanup(r.producer.Close)
+	r.producer = r.client(kgo.RecordPartitioner(kgo.ManualPartitioner()), kgo.MetadataMinAge(10*time.Millisecond))
 	r.admin = kadm.NewClient(r.producer)
+}
+
+func (r *rig) client(options ...kgo.Opt) *kgo.Client {
+	client, err := kgo.NewClient(append(options, kgo.SeedBrokers(r.kafka.Addr()), kgo.DefaultProduceTopic("prices"))...)
+	r.check(err)
+	r.t.Cleanup(client.Close)
+	return client
 }
 
 func (r *rig) check(err error) {
@@ -178,6 +181,15 @@ type monitor struct {
 }
 
 func (r *rig) start(yaml string) *monitor { return r.startWith(Options{Config: r.config(yaml)}) }
+
+// startAndDrain returns a new monitor once it has handled some prices on partition 0.
+func (r *rig) startAndDrain(yaml string, prices ...market.Price) *monitor {
+	r.t.Helper()
+	m := r.start(yaml)
+	r.send(0, prices...)
+	r.drained()
+	return m
+}
 
 func (r *rig) startWith(options Options) *monitor {
 	m := &monitor{t: r.t, registry: prometheus.NewRegistry()}

@@ -91,9 +91,7 @@ func TestAnUnreadableMessageIsRejectedAndPassed(t *testing.T) {
 func TestNotReadyWhileNATSIsDown(t *testing.T) {
 	r := newRig(t, 1)
 	prices := synthetic.Prices("A", 60, 1)
-	m := r.start(quick)
-	r.send(0, prices[:30]...)
-	r.drained()
+	m := r.startAndDrain(quick, prices[:30]...)
 	m.awaitReady()
 
 	r.nats.Close()
@@ -109,9 +107,7 @@ func TestNotReadyWhileNATSIsDown(t *testing.T) {
 func TestNotReadyWhileKafkaIsDown(t *testing.T) {
 	r := newRig(t, 1)
 	prices := synthetic.Prices("A", 60, 1)
-	m := r.start(quick)
-	r.send(0, prices[:30]...)
-	r.drained()
+	m := r.startAndDrain(quick, prices[:30]...)
 	m.awaitReady()
 
 	r.kafka.Close()

@@ -109,9 +109,7 @@ func TestAnUnreadableRecordStopsOneSeriesAndLosesNoPrice(t *testing.T) {
 func TestADamagedDigestIsOnlyACache(t *testing.T) {
 	r := newRig(t, 1)
 	prices := synthetic.Prices("A", 90, 1)
-	m := r.start(quick)
-	r.send(0, prices[:60]...)
-	r.drained()
+	m := r.startAndDrain(quick, prices[:60]...)
 	m.stop()
 	r.spoil("d.A", flipABit)
 	r.start(quick)
