@@ -2,6 +2,7 @@ package delivery
 
 import (
 	"sync"
+	"time"
 
 	"github.com/tailwatch/tailwatch/internal/config"
 	"github.com/tailwatch/tailwatch/internal/store"
@@ -27,6 +28,8 @@ type entry struct {
 	// overdue is the Unix time from which the next price is overdue, or 0.
 	overdue int64
 }
+
+func (e entry) isOverdue(now time.Time) bool { return e.overdue != 0 && now.Unix() >= e.overdue }
 
 func newCensus(config *config.Config) *census {
 	return &census{config: config, entries: map[string]entry{}}

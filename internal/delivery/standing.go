@@ -19,8 +19,7 @@ func (c *Courier) Standing(now time.Time) (list []metrics.Series) {
 		_, isStopped := stopped[name]
 		if isStopped || mine && e.isSeries && e.Fingerprint != 0 {
 			delete(stopped, name)
-			overdue := e.overdue != 0 && now.Unix() >= e.overdue
-			list = append(list, metrics.Series{Name: name, Summary: e.Summary.Summary, Overdue: overdue, Stopped: isStopped})
+			list = append(list, metrics.Series{Name: name, Summary: e.Summary.Summary, Overdue: e.isOverdue(now), Stopped: isStopped})
 		}
 	})
 	for name := range stopped {

@@ -62,7 +62,7 @@ func (c *Courier) Status(now time.Time) metrics.Status {
 			return
 		}
 		status.Zones[e.Zone]++
-		if e.overdue != 0 && now.Unix() >= e.overdue {
+		if e.isOverdue(now) {
 			status.Overdue++
 		}
 	})
