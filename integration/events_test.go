@@ -29,9 +29,9 @@ func (d *deployment) published(t *testing.T) eventlog.Log {
 }
 
 // requireReplay compares a log, byte for byte, with what `monitor replay` prints for prices.
-func (d *deployment) requireReplay(t *testing.T, log eventlog.Log, prices []market.Price) {
+func requireReplay(t *testing.T, log eventlog.Log, config string, prices []market.Price) {
 	t.Helper()
-	if diff := log.Diff(replay(t, d.config, prices)); diff != "" {
+	if diff := log.Diff(replay(t, config, prices)); diff != "" {
 		t.Errorf("the stream differs from replay: %s", diff)
 	}
 }

@@ -36,7 +36,7 @@ func TestIntegrationOtherClientsGetTheEventsOfReplay(t *testing.T) {
 	d.awaitCommitted(t, server, len(prices)+1)
 	log := d.published(t)
 	rejected := takeRejected(t, log)
-	d.requireReplay(t, log, prices)
+	requireReplay(t, log, d.config, prices)
 	requireViolation(t, log, "EURCHF", francShock, market.Long)
 	requireViolation(t, log, "EURGBP", sterlingShock, market.Short)
 
@@ -72,7 +72,7 @@ func TestIntegrationRestartLosesAndDoublesNothing(t *testing.T) {
 	must(t, server.Stop())
 
 	log := d.published(t)
-	d.requireReplay(t, log, prices)
+	requireReplay(t, log, d.config, prices)
 	requireViolation(t, log, "EURGBP", sterlingShock, market.Short)
 }
 
@@ -92,6 +92,6 @@ func TestIntegrationFeedReachesApacheKafka(t *testing.T) {
 
 	d.awaitCommitted(t, d.serve(t), len(prices))
 	log := d.published(t)
-	d.requireReplay(t, log, prices)
+	requireReplay(t, log, d.config, prices)
 	requireViolation(t, log, "EURCHF", francShock, market.Long)
 }

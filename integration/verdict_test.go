@@ -19,9 +19,7 @@ import (
 func (f *fleet) requireExactlyOnce() {
 	f.t.Helper()
 	log := f.finish()
-	if diff := log.Diff(replay(f.t, f.config, f.sent)); diff != "" {
-		f.t.Errorf("the stream differs from replay: %s", diff)
-	}
+	requireReplay(f.t, log, f.config, f.sent)
 	for _, series := range f.series {
 		// Two idle logs would be equal too.
 		if forecasts := len(eventlog.Of[*events.Forecast](f.t, log, series)); forecasts < f.day-50 {
