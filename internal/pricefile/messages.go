@@ -17,8 +17,8 @@ import (
 	"github.com/tailwatch/tailwatch/market"
 )
 
-// key names the series of a message that does not name its own.
-func (o Options) key() []byte {
+// Key names the series of a message that does not name its own.
+func (o Options) Key() []byte {
 	if len(o.Series) != 1 {
 		return nil
 	}
@@ -35,7 +35,7 @@ func (f *file) holdsMessages() bool {
 	count, anyRecord := 0, false
 	for record := range f.source.JSON.Records {
 		if price, err := market.Decode([]byte("key"), []byte(record.Text)); err == nil {
-			named := price.Series != "key" || f.key() != nil || price.Delete || price.Anchor || price.Backfill
+			named := price.Series != "key" || f.Key() != nil || price.Delete || price.Anchor || price.Backfill
 			return named && !hasField(record.Text, func(name string, _ gjson.Result) bool { return heading.Of(name).Is(heading.Adjusted) })
 		}
 		anyRecord = anyRecord || isRowOfTable(record.Text)
@@ -73,7 +73,7 @@ func isRowOfTable(record string) bool {
 }
 
 func (c *contents) readMessages() error {
-	records, key := c.file.source.JSON, c.file.key()
+	records, key := c.file.source.JSON, c.file.Key()
 	bad, missing := table.BadRows{Skip: c.file.SkipBadRows}, 0
 	c.format, c.rows = c.file.source.Describe(records.Name()), make([]row, 0, min(records.Count(), records.Size()/32))
 	c.figures = slices.Grow(c.figures, cap(c.rows))
@@ -125,7 +125,7 @@ func forFiles(err error, line []byte) error {
 // rawMessages keeps every unreadable line, since nothing says which series or
 // date it was meant for.
 func (f *file) rawMessages() (iter.Seq[Message], error) {
-	records, key := f.source.JSON, f.key()
+	records, key := f.source.JSON, f.Key()
 	messages := func(yield func(Message) bool) {
 		for record := range records.Records {
 			if message := (Message{key, []byte(record.Text)}); !f.excludes(message) && !yield(message) {
@@ -152,5 +152,10 @@ func (o Options) excludes(m Message) bool {
 	if err != nil {
 		return o.SkipBadRows
 	}
-	return !o.covers(price.Date) || len(o.Series) > 0 && !slices.Contains(o.Series, price.Series)
+	return !o.Wants(price)
+}
+
+// Wants reports whether Series, From and To keep a price.
+func (o Options) Wants(price market.Price) bool {
+	return o.covers(price.Date) && (len(o.Series) == 0 || slices.Contains(o.Series, price.Series))
 }

@@ -62,19 +62,9 @@ func (d *Dump) note(file, text string) {
 	}
 }
 
-// key names the series of a message that does not name its own.
-func (d *Dump) key() []byte {
-	if len(d.options.Series) != 1 {
-		return nil
-	}
-	return []byte(d.options.Series[0])
-}
-
 func (d *Dump) decode(l line) (price market.Price, wanted bool, err error) {
-	o := &d.options
-	price, err = d.fields.DecodeAt(d.key(), l.text, time.Time{})
-	return price, err == nil && (o.From == nil || price.Date >= *o.From) && (o.To == nil || price.Date <= *o.To) &&
-		(len(o.Series) == 0 || slices.Contains(o.Series, price.Series)), err
+	price, err = d.fields.DecodeAt(d.options.Key(), l.text, time.Time{})
+	return price, err == nil && d.options.Wants(price), err
 }
 
 var errNoneLeft = errors.New("--series, --from, --to and --skip-bad-rows leave none of the messages")
@@ -83,7 +73,7 @@ var errNoneLeft = errors.New("--series, --from, --to and --skip-bad-rows leave n
 func (d *Dump) Messages() (messages []pricefile.Message, _ error) {
 	for _, l := range d.lines {
 		if _, wanted, err := d.decode(l); wanted || err != nil && !d.options.SkipBadRows {
-			messages = append(messages, pricefile.Message{Key: d.key(), Value: l.text})
+			messages = append(messages, pricefile.Message{Key: d.options.Key(), Value: l.text})
 		}
 	}
 	if messages == nil {
