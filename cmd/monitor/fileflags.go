@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"iter"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -56,17 +55,7 @@ func (f *fileFlags) overrides() (overrides []config.Override) {
 	return overrides
 }
 
-// prices, messages and returns call their namesakes in pricefile. Their errors
-// are usage errors.
-
-func (f *fileFlags) prices(cmd *cobra.Command, paths []string) (*pricefile.Feed, error) {
-	return readFiles(cmd, f, paths, pricefile.Prices)
-}
-
-func (f *fileFlags) messages(cmd *cobra.Command, paths []string) (iter.Seq[pricefile.Message], error) {
-	return readFiles(cmd, f, paths, pricefile.Messages)
-}
-
+// returns calls its namesake in pricefile. Its errors are usage errors.
 func (f *fileFlags) returns(cmd *cobra.Command, path string) ([]pricefile.Series, error) {
 	if f.Maturity != 0 && engine.Input(f.input) != engine.Yields {
 		return nil, usagef("--maturity is for yields: add --input yields, or leave it out")

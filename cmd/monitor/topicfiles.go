@@ -27,9 +27,6 @@ func (l priceList) All(yield func(market.Price) bool) { slices.Values(l)(yield) 
 
 // readFeed reads price files, or else dumps of a topic with mapped fields.
 func readFeed(cmd *cobra.Command, files *fileFlags, paths []string, fields market.Fields) (priceFeed, error) {
-	if len(fields) == 0 {
-		return files.prices(cmd, paths)
-	}
 	return readFiles(cmd, files, paths, func(paths []string, options pricefile.Options) (priceFeed, error) {
 		dump, err := topicfile.Open(paths, fields, &options)
 		if err != nil {
@@ -44,9 +41,6 @@ func readFeed(cmd *cobra.Command, files *fileFlags, paths []string, fields marke
 
 // readTopic is readFeed for replay. It clears kafka.Fields if the messages are not in its names.
 func readTopic(cmd *cobra.Command, files *fileFlags, paths []string, kafka *config.Kafka) (iter.Seq[pricefile.Message], error) {
-	if len(kafka.Fields) == 0 {
-		return files.messages(cmd, paths)
-	}
 	return readFiles(cmd, files, paths, func(paths []string, options pricefile.Options) (iter.Seq[pricefile.Message], error) {
 		dump, err := topicfile.Open(paths, kafka.Fields, &options)
 		if err != nil {
