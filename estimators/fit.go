@@ -63,14 +63,13 @@ func Fit(config Config, returns []float64) ([]Fitted, []Forecast, error) {
 	}
 	var fits []Fitted
 	p.refit(func(u *unit, err error) {
-		inference := model.NoInference()
-		if err == nil {
-			inference = u.estimator.Infer(u.window.returns())
+		if err != nil {
+			fits = append(fits, fitted(u.report(err), model.NoInference()))
+			return
 		}
-		fit := fitted(u.report(err), inference)
-		if err == nil {
-			fit.Laws = u.laws()
-		}
+		inference := u.estimator.Infer(u.window.returns())
+		fit := fitted(u.report(nil), inference)
+		fit.Laws = u.laws()
 		fits = append(fits, fit)
 	})
 	p.forecast()

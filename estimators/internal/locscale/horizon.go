@@ -78,7 +78,6 @@ func (e *estimator) projectNormal(days int, random *rand.Rand) []model.Forecast 
 // tomorrow adds to the sum up to each day.
 func (e *estimator) meanPath(days int) (drift float64, responses []float64) {
 	calm, shocked := e.tomorrow(), e.tomorrow()
-	shocked.variance = 1
 	response, z := 0.0, 1.0
 	for range days {
 		calm.variance, shocked.variance = 1, 1 // no mean depends on it

@@ -73,8 +73,7 @@ func (x jet) exp() jet {
 }
 
 func (x jet) logGamma() jet {
-	value, _ := math.Lgamma(x.v)
-	return x.through(value, mathext.Digamma(x.v), trigamma(x.v))
+	return x.through(logGamma(x.v), mathext.Digamma(x.v), trigamma(x.v))
 }
 
 func trigamma(x float64) float64 { return mathext.Zeta(2, x) }

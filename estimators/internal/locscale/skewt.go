@@ -41,7 +41,7 @@ func termsOfSkewed(theta []float64) (s skewedTerms) {
 }
 
 // side is 1 left of the mode, with no branch for the processor to mispredict.
-func (s *skewedTerms) side(z float64) uint64 { return math.Float64bits(z-s.mode) >> 63 }
+func (s *skewedTerms) side(z float64) uint64 { return sideOf(z - s.mode) }
 
 func (skewed) logLikelihood(theta, residuals, variances []float64) float64 {
 	s := termsOfSkewed(theta)

@@ -63,12 +63,8 @@ func (p *profile) load(s sample, shocks linear) {
 	p.sample, p.err = s, nil
 	p.criterion.Reset()
 	p.target, p.scores = resized(p.target, n), resized(p.scores, n)
-	p.shocks, p.columns = resized(p.shocks, len(shocks)), resized(p.columns, len(shocks)+1)
-	for j := range p.columns {
-		p.columns[j] = resized(p.columns[j], n)
-	}
+	p.shocks, p.columns = resizedMatrix(p.shocks, len(shocks), n), resizedMatrix(p.columns, len(shocks)+1, n)
 	for j, shock := range shocks {
-		p.shocks[j] = resized(p.shocks[j], n)
 		for t, loss := range s.losses {
 			p.shocks[j][t] = shock(-loss)
 		}
