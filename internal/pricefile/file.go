@@ -50,7 +50,12 @@ func (f *file) note(text string) {
 	}
 }
 
+// open may return a file beside an error, if its text was read but not understood.
 func open(path string, options Options) (f *file, err error) {
+	if f = options.drained[path]; f != nil {
+		delete(options.drained, path)
+		return f, nil
+	}
 	f = &file{Options: options, name: "standard input"}
 	if f.tables, err = options.forTables(); err != nil {
 		return nil, err
@@ -61,7 +66,7 @@ func open(path string, options Options) (f *file, err error) {
 		err = f.openPath(path)
 	}
 	if err != nil {
-		return nil, f.fail(err)
+		return f, f.fail(err)
 	}
 	f.hasMessages = f.holdsMessages()
 	return f, nil

@@ -53,6 +53,9 @@ type Options struct {
 	// Notes, if set, receives a line for each file on what was understood. A
 	// terminal gets a progress bar too.
 	Notes io.Writer
+
+	// drained holds, by path, the pipes that ReadDump has read and left for open.
+	drained map[string]*file
 }
 
 func (o Options) forTables() (options table.Options, err error) {

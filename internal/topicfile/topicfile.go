@@ -1,4 +1,4 @@
-// Package topicfile reads JSON Lines that are in a topic's own names, as
+// Package topicfile reads files of JSON that are in a topic's own names, as
 // kafka.fields maps them. Any other file is for package pricefile, so one
 // configuration serves a dump of the topic and `state show --prices` alike.
 package topicfile
@@ -19,39 +19,32 @@ import (
 type Dump struct {
 	fields  market.Fields
 	options pricefile.Options
-	lines   []line
+	lines   []pricefile.Record
 }
 
-// Open returns nil if the files are not in the topic's names. It then leaves in
-// options.Stdin all that was there.
+// Open returns nil if the files are not in the topic's names. Package pricefile
+// can then read them under the same options.
 func Open(paths []string, fields market.Fields, options *pricefile.Options) (*Dump, error) {
 	if len(fields) == 0 {
 		return nil, nil
 	}
 	d, other := &Dump{fields: fields, options: *options}, ""
 	for _, path := range paths {
-		name := path
-		if path == stdinPath {
-			name = "standard input"
-		}
-		text, err := read(path, options)
+		name, records, err := options.ReadDump(path, fields.Fits)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", name, err)
+			return nil, err
 		}
-		if lines := split(name, text); slices.ContainsFunc(lines, func(l line) bool { return fields.Fits(l.text) }) {
-			d.lines = append(d.lines, lines...)
-			d.note(name, render.Count(len(lines), "message")+"; JSON Lines, in the names of kafka.fields")
-		} else if other = name; len(lines) > 0 {
-			d.note(name, "no line has a field that kafka.fields maps, so the mapping is not used")
+		if d.lines = append(d.lines, records...); records == nil {
+			other = name
 		}
 	}
 	switch {
 	case d.lines == nil:
 		return nil, nil
 	case other != "":
-		return nil, fmt.Errorf("%s is in the names of kafka.fields, and %s is not: convert that with `monitor feed --dry-run`, or give them in separate runs", d.lines[0].file, other)
+		return nil, fmt.Errorf("%s is in the names of kafka.fields, and %s is not: convert that with `monitor feed --dry-run`, or give them in separate runs", d.lines[0].File, other)
 	case options.Column != "" || options.DateFormat != "" || options.Decimal != "" || options.Adjusted:
-		return nil, fmt.Errorf("%s is in the names of kafka.fields: leave out --column, --date-format, --decimal and --adjusted, which are for tables", d.lines[0].file)
+		return nil, fmt.Errorf("%s is in the names of kafka.fields: leave out --column, --date-format, --decimal and --adjusted, which are for tables", d.lines[0].File)
 	}
 	return d, nil
 }
@@ -62,8 +55,8 @@ func (d *Dump) note(file, text string) {
 	}
 }
 
-func (d *Dump) decode(l line) (price market.Price, wanted bool, err error) {
-	price, err = d.fields.DecodeAt(d.options.Key(), l.text, time.Time{})
+func (d *Dump) decode(l pricefile.Record) (price market.Price, wanted bool, err error) {
+	price, err = d.fields.DecodeAt(d.options.Key(), []byte(l.Text), time.Time{})
 	return price, err == nil && d.options.Wants(price), err
 }
 
@@ -73,7 +66,7 @@ var errNoneLeft = errors.New("--series, --from, --to and --skip-bad-rows leave n
 func (d *Dump) Messages() (messages []pricefile.Message, _ error) {
 	for _, l := range d.lines {
 		if _, wanted, err := d.decode(l); wanted || err != nil && !d.options.SkipBadRows {
-			messages = append(messages, pricefile.Message{Key: d.options.Key(), Value: l.text})
+			messages = append(messages, pricefile.Message{Key: d.options.Key(), Value: []byte(l.Text)})
 		}
 	}
 	if messages == nil {
@@ -90,9 +83,9 @@ func (d *Dump) Prices() (prices []market.Price, _ error) {
 		case wanted:
 			prices = append(prices, price)
 		case err != nil && d.options.SkipBadRows:
-			d.note(l.file, fmt.Sprintf("skipped line %d: %s", l.number, err))
+			d.note(l.File, fmt.Sprintf("skipped line %d: %s", l.Line, err))
 		case err != nil:
-			return nil, fmt.Errorf("%s, line %d: %w", l.file, l.number, err)
+			return nil, fmt.Errorf("%s, line %d: %w", l.File, l.Line, err)
 		}
 	}
 	if prices == nil {

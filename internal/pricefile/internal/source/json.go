@@ -60,6 +60,9 @@ func (j *JSON) Count() int {
 	return len(j.records)
 }
 
+// AsLines is the same text, read as JSON Lines.
+func (j *JSON) AsLines() *JSON { return &JSON{IsLines: true, text: j.text} }
+
 // Name is that of the format.
 func (j *JSON) Name() string {
 	if j.IsLines {
