@@ -35,6 +35,7 @@ linters:
             - "${base-path}/internal/engine/**"
             - "${base-path}/internal/optimize/**"
             - "${base-path}/internal/quantreg/**"
+            - "${base-path}/internal/standard/**"
             - "!$test"
           deny:
             - {pkg: github.com/segmentio/kafka-go, desc: &broker the computing packages use no broker}
@@ -85,7 +86,7 @@ linters:
   exclusions:
     rules:
       - linters: [forbidigo]
-        path-except: ^(estimators|backtest|capital|internal/(engine|optimize|quantreg))/
+        path-except: ^(estimators|backtest|capital|internal/(engine|optimize|quantreg|standard))/
       - linters: [forbidigo]
         path: _test\.go$
       # Tests start programs, write scratch files and call their own servers.
