@@ -159,7 +159,9 @@ func heavyDay(r *rig, t *table, work string, target float64, does func(courseDay
 	r.startNATS(func(to *store.Store) { bk.seed(r.B, to, 2, false) })
 	r.startMonitor()
 	r.closeDay(bk)
-	t.row("A close of 10,000 series that "+work, r.closeDay(bk).took.Seconds(), "s", target)
+	heavy := r.closeDay(bk)
+	t.row("A close of 10,000 series that "+work, heavy.took.Seconds(), "s", target)
+	t.row("  the monitor keeps busy, on its one partition", heavy.cpu.Seconds()/heavy.took.Seconds(), "cores", 0)
 	if joins := strings.Count(r.monitor.Logs(), "joined the Kafka consumer group"); joins != 1 {
 		r.Fatalf("the monitor joined its group %d times", joins)
 	}
