@@ -18,6 +18,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"github.com/tailwatch/tailwatch/internal/testkit/process"
 	"github.com/tailwatch/tailwatch/internal/testkit/synthetic"
 	"github.com/tailwatch/tailwatch/market"
 )
@@ -28,11 +29,15 @@ type browser struct {
 	ctx context.Context
 }
 
-func openBrowser(t *testing.T) browser {
+// browse starts a monitor and then a browser. Cleanups run in reverse, so the browser
+// is gone first: an open page keeps asking, and would report the monitor's end as an error.
+func (d *deployment) browse(t *testing.T) (*process.Server, browser) {
+	server := d.serve(t)
+
 	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewExecAllocator(ctx, slices.Concat(chromedp.DefaultExecAllocatorOptions[:],
-		[]chromedp.ExecAllocatorOption{chromedp.NoSandbox, chromedp.WindowSize(1400, 900), chromedp.WSURLReadTimeout(time.Minute)})...)
+		[]chromedp.ExecAllocatorOption{chromedp.WindowSize(1400, 900), chromedp.WSURLReadTimeout(time.Minute)})...)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewContext(ctx)
 	t.Cleanup(cancel)
@@ -58,7 +63,7 @@ func openBrowser(t *testing.T) browser {
 			t.Errorf("the browser reported:\n%s", strings.Join(problems, "\n"))
 		}
 	})
-	return browser{t, ctx}
+	return server, browser{t, ctx}
 }
 
 func (b browser) do(actions ...chromedp.Action[chromedp.Void]) {
@@ -85,8 +90,9 @@ func (b browser) awaitText(selector, text string) {
 func TestIntegrationDashboardInABrowser(t *testing.T) {
 	t.Parallel()
 	const hostile = "<img src=x onerror=alert(1)>"
-	d, b := deploy(t), openBrowser(t)
-	server, prices := d.serve(t), synthetic.Feed(300, 1, hostile, "EURUSD", "EURCHF")
+	d := deploy(t)
+	server, b := d.browse(t)
+	prices := synthetic.Feed(300, 1, hostile, "EURUSD", "EURCHF")
 	feed := func(prices ...market.Price) {
 		monitor.Run(t, "feed", "--kafka", kafka.Addr(), "--config", d.config, writePrices(t, prices))
 	}

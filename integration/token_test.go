@@ -13,9 +13,9 @@ import (
 
 func TestIntegrationDashboardBehindAToken(t *testing.T) {
 	t.Parallel()
-	d, b := deploy(t), openBrowser(t)
+	d := deploy(t)
 	d.config = writeFile(t, "token.yaml", "http: {token: sesame}\nkafka: {topic: "+d.topic.name+", group: "+d.topic.name+"}")
-	server := d.serve(t)
+	server, b := d.browse(t)
 	// The browser answers the challenge from the address, and then as if the password had been typed.
 	b.do(chromedp.Navigate(strings.Replace(server.URL, "//", "//any:sesame@", 1)))
 	b.awaitText("#pulse", "Live")
@@ -26,5 +26,10 @@ func TestIntegrationDashboardBehindAToken(t *testing.T) {
 	b.awaitText("#table", "1 to 1 of 1")
 
 	b.do(chromedp.Navigate(server.URL + "/series/EURCHF"))
-	b.await(`(fetch(document.querySelector('a[href*="csv"]').href).then(r => r.text()).then(text => { window.csv = text }), window.csv?.includes("date,"))`)
+	const download = `fetch(document.querySelector('a[href*="csv"]').href).then(response => response.text())`
+	csv, err := chromedp.Run(b.ctx, chromedp.Evaluate[string](download, chromedp.EvalAwaitPromise))
+	must(t, err)
+	if !strings.Contains(csv, "date,") {
+		t.Errorf("the link to the history gave %q", csv)
+	}
 }
