@@ -23,12 +23,15 @@ type Consumer struct {
 	// Its position stays stored until the new log has a record, and without this
 	// each generation until then would report it again.
 	replaced map[int]uint64
+	// unplaced is, by partition, the last Loss that the handler got while it had no
+	// position there. Each generation finds it again until a position is stored.
+	unplaced map[int]Loss
 }
 
 // NewConsumer returns a consumer that does nothing until Run is called.
 func NewConsumer(config Config) *Consumer {
 	config = config.withDefaults()
-	return &Consumer{config: config, health: newHealth(config.Logger), replaced: map[int]uint64{}}
+	return &Consumer{config: config, health: newHealth(config.Logger), replaced: map[int]uint64{}, unplaced: map[int]Loss{}}
 }
 
 // Run hands the topic's records to handler, and leaves the group before it

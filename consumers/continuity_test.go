@@ -192,9 +192,7 @@ func remadeSmaller(t *testing.T, p *topic) {
 	p.create(1)
 	eventually(t, "the loss, while the new log is empty", func() bool { return len(p.store.lost()) > 0 })
 	m.awaitOwning(1)
-	responses, err := p.admin.UpdatePartitions(t.Context(), 2, p.name) // a rebalance must not repeat the loss
-	must(t, err)
-	must(t, responses.Error())
+	p.grow(2) // a rebalance must not repeat the loss
 	m.awaitOwning(2)
 	p.send(0, "new")
 	p.store.expect("old", "new")

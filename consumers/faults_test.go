@@ -42,6 +42,7 @@ func TestFaults(t *testing.T) {
 		"leaders move":                leadersMove,
 		"commits fail":                commitsFail,
 		"fetches are refused":         fetchesRefused,
+		"rebalance after a loss":      lossOutlivesRebalance,
 		"made again unseen, as long":  remadeUnseen(3),
 		"made again unseen, longer":   remadeUnseen(5),
 		"compaction":                  embeddedCompaction,
@@ -179,6 +180,39 @@ func fetchesRefused(t *testing.T) {
 	fault.Remove()
 	p.store.expect("a")
 	m.awaitOwning(1)
+}
+
+// lossOutlivesRebalance refuses fetches, so that no position is stored between a
+// loss and the next generation, which finds the same committed offset.
+func lossOutlivesRebalance(t *testing.T) {
+	for _, c := range []struct {
+		committed, start int64
+		kind, detail     string
+		values           []string
+	}{
+		{2, 0, consumers.LossPositionUnknown, "offsets 0 to 1", []string{"c"}},
+		{1, 2, consumers.LossOffsets, "offsets 1 to 1", []string{"c"}},
+		{9, 0, consumers.LossLogReplaced, "now ends at 3", []string{"a", "b", "c"}},
+	} {
+		t.Run(c.kind, func(t *testing.T) {
+			cluster, p := startCluster(t)
+			p.create(1)
+			p.send(0, "a", "b", "c")
+			p.commit(c.committed)
+			p.trim(c.start)
+			fault := cluster.Fault(kfake.Fault{Keys: []kmsg.Key{kmsg.Fetch}, Err: kerr.TopicAuthorizationFailed, Count: -1})
+			m := p.join()
+			eventually(t, "the loss", func() bool { return len(p.store.lost()) > 0 })
+			p.grow(2)
+			eventually(t, "the rebalance", func() bool {
+				owned, _ := m.assigned()
+				return len(owned) == 2
+			})
+			fault.Remove()
+			p.store.expect(c.values...)
+			p.store.expectLoss(c.kind, c.detail)
+		})
+	}
 }
 
 // remadeUnseen replaces the topic while the consumer's requests about it wait,

@@ -93,6 +93,9 @@ func (g *generation) consume(ctx, live context.Context) error {
 }
 
 func (g *generation) handle(ctx context.Context, batch Batch) error {
+	batch.Losses = slices.DeleteFunc(batch.Losses, func(loss Loss) bool {
+		return g.logs[loss.Partition] == 0 && loss == g.unplaced[loss.Partition]
+	})
 	// The handler is free to change the batch.
 	reached, losses := maps.Clone(batch.Positions), slices.Clone(batch.Losses)
 	if err := g.handler.Handle(ctx, batch); err != nil {
@@ -102,10 +105,14 @@ func (g *generation) handle(ctx context.Context, batch Batch) error {
 		if loss.Kind == LossLogReplaced {
 			g.replaced[loss.Partition] = g.logs[loss.Partition]
 		}
+		if g.logs[loss.Partition] == 0 {
+			g.unplaced[loss.Partition] = loss
+		}
 	}
 	for partition, position := range reached {
 		g.logs[partition], g.uncommitted[partition] = position.Log, position.Next
 		g.lag.advance(partition, position.Next)
+		delete(g.unplaced, partition)
 	}
 	return nil
 }

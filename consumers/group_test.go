@@ -35,9 +35,7 @@ func partitionsAdded(t *testing.T, p *topic) {
 		b, _ := other.assigned()
 		return one.Err() == nil && other.Err() == nil && len(a)+len(b) == 1
 	})
-	responses, err := p.admin.UpdatePartitions(t.Context(), 4, p.name)
-	must(t, err)
-	must(t, responses.Error())
+	p.grow(4)
 	one.awaitOwning(2)
 	other.awaitOwning(2)
 	p.sendBy(p.client(), 3, "a")

@@ -82,6 +82,13 @@ func (p *topic) create(partitions int32, settings ...string) {
 	p.writer = p.client()
 }
 
+func (p *topic) grow(partitions int) {
+	p.t.Helper()
+	responses, err := p.admin.UpdatePartitions(p.t.Context(), partitions, p.name)
+	must(p.t, err)
+	must(p.t, responses.Error())
+}
+
 func (p *topic) remove() {
 	p.t.Helper()
 	_, err := p.admin.DeleteTopic(p.t.Context(), p.name)
