@@ -179,16 +179,22 @@ func quietPanel(t testing.TB, returns []float64, names ...string) *Panel {
 	return feed(t, config, returns[:1001])
 }
 
+// The count is of the whole process, and the runtime allocates at random moments, as when
+// it caches a type assertion. An allocation of the panel's shows in each identical trial.
 func TestNoAllocationBetweenRefits(t *testing.T) {
 	returns := equity.simulate(10, 1300)
-	panel, state := quietPanel(t, returns, allModels()...), make([]byte, 0, 1<<16)
-	if allocations := testing.AllocsPerRun(1, func() {
-		for _, r := range returns[1001:] {
-			panel.Update(r)
-			state = panel.AppendState(state[:0])
-		}
-	}); allocations != 0 {
-		t.Errorf("%g allocations", allocations)
+	var counts []float64
+	for len(counts) < 10 && !slices.Contains(counts, 0) {
+		panel, state := quietPanel(t, returns, allModels()...), make([]byte, 0, 1<<16)
+		counts = append(counts, testing.AllocsPerRun(1, func() {
+			for _, r := range returns[1001:] {
+				panel.Update(r)
+				state = panel.AppendState(state[:0])
+			}
+		}))
+	}
+	if !slices.Contains(counts, 0) {
+		t.Errorf("every trial allocated: %v", counts)
 	}
 }
 
