@@ -81,16 +81,19 @@ func atLeast(version string, major, minor int) bool {
 }
 
 // Answers reports whether anyone listens on a subject. One who listens and is
-// silent, as a frozen process is, counts.
+// silent, as a frozen process is, counts. It asks twice, since a process that
+// exits as the question arrives is silent too, but only once.
 func Answers(ctx context.Context, conn *nats.Conn, subject string) (bool, error) {
-	bounded, cancel := context.WithTimeout(ctx, 2*time.Second)
-	defer cancel()
-	_, err := conn.RequestWithContext(bounded, subject, nil)
-	switch {
-	case errors.Is(err, nats.ErrNoResponders):
-		return false, nil
-	case errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil:
-		return true, nil
+	for range 2 {
+		bounded, cancel := context.WithTimeout(ctx, 2*time.Second)
+		_, err := conn.RequestWithContext(bounded, subject, nil)
+		cancel()
+		if errors.Is(err, nats.ErrNoResponders) {
+			return false, nil
+		}
+		if silent := errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil; !silent {
+			return err == nil, err
+		}
 	}
-	return err == nil, err
+	return true, nil
 }
