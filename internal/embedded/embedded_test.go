@@ -85,9 +85,13 @@ func continueKafka(ctx context.Context, t *testing.T, addr string, life int64) {
 	defer client.Close()
 	must(t, client.ProduceSync(ctx, &kgo.Record{Topic: "prices", Partition: 1, Value: fmt.Append(nil, life)}).FirstErr())
 	for offset := range life + 1 {
-		fetches := client.PollRecords(ctx, 1)
-		must(t, fetches.Err())
-		if record := fetches.Records()[0]; record.Offset != offset || string(record.Value) != fmt.Sprint(offset) {
+		var records []*kgo.Record
+		for len(records) == 0 { // a poll can return empty
+			fetches := client.PollRecords(ctx, 1)
+			must(t, fetches.Err())
+			records = fetches.Records()
+		}
+		if record := records[0]; record.Offset != offset || string(record.Value) != fmt.Sprint(offset) {
 			t.Fatalf("life %d: read %q at offset %d, want record %d", life, record.Value, record.Offset, offset)
 		}
 	}
