@@ -115,10 +115,23 @@ func (f *fleet) await(check func() error) {
 	}))
 }
 
-// awaitDrained waits until the events of all the prices sent are in the stream.
+// awaitDrained waits until the events of all the prices sent are in the stream. Patience
+// bounds each advance and not the whole, whose length depends on the machine.
 func (f *fleet) awaitDrained() {
 	f.t.Helper()
-	f.await(func() error { return f.topic.hasCommitted(f.t, len(f.sent)) })
+	for reached := int64(0); reached < int64(len(f.sent)); {
+		f.await(func() error {
+			offsets, err := f.topic.committed(f.t)
+			if err != nil {
+				return err
+			}
+			if sum(offsets) <= reached {
+				return fmt.Errorf("the group stands at %d of %d records", sum(offsets), len(f.sent))
+			}
+			reached = sum(offsets)
+			return nil
+		})
+	}
 }
 
 // awaitSteady waits until every member is ready and they share all the
