@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"testing"
@@ -59,8 +60,10 @@ func rebalances(t *testing.T, p *topic) {
 	sendRound()
 	one.awaitOwning(2)
 	other.awaitOwning(2)
-	owned, _ := one.assigned()
-	one.awaitLag(map[int]int64{owned[0]: 0, owned[1]: 0})
+	eventually(t, "no lag, on its own two partitions alone", func() bool {
+		owned, _ := one.assigned() // an expired session can change them
+		return len(owned) == 2 && maps.Equal(one.Lag(), map[int]int64{owned[0]: 0, owned[1]: 0})
+	})
 	sendRound()
 	one.stop()
 	sendRound()
